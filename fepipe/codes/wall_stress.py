@@ -1,0 +1,29 @@
+"""Stress in the wall of a straight buried pipe. Tension is positive.
+
+Equation numbers are those of Pichugin, Zima and Vynnykov, "Reliability level of the buried main
+pipelines linear part".
+"""
+
+import numpy as np
+
+from fepipe.arrays import Value
+
+
+def hoop_stress(pressure: Value, diameter: Value, wall: Value) -> Value:
+    """Thin-wall hoop stress on the bore, eq. 1. `pressure` includes its load factor."""
+    return pressure * (diameter - 2 * wall) / (2 * wall)
+
+
+def restrained_stress(hoop: Value, poisson: Value, modulus: Value, thermal_strain: Value) -> Value:
+    """Axial stress where the pipe cannot slide: the Poisson and thermal terms of eq. 3."""
+    return poisson * hoop - modulus * thermal_strain
+
+
+def elastic_bend_strain(diameter: Value, radius: Value) -> Value:
+    """Outer-fibre strain of a pipe laid to a radius: the first term of eq. 4, over the modulus."""
+    return diameter / (2 * radius)
+
+
+def von_mises(hoop: Value, longitudinal: Value) -> Value:
+    """Equivalent stress in plane stress; the radial stress of a thin wall is left out."""
+    return np.sqrt(hoop**2 - hoop * longitudinal + longitudinal**2)

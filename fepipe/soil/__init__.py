@@ -1,0 +1,1 @@
+"""Layers, soaking and spring laws. Arrays in, arrays out."""
