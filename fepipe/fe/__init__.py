@@ -1,0 +1,1 @@
+"""The finite-element solvers. Arrays only: nothing here knows of units or files."""

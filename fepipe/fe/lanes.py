@@ -1,0 +1,140 @@
+"""A Numba type that holds one number for each of several samples, in vector registers.
+
+Compiled code that adds, multiplies and compares `Lanes` reads like scalar code and works on `WIDTH`
+samples at once. LLVM maps the type onto the widest vectors that the processor has. Plain floats mix in
+freely. Nothing here can be called from Python.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTH = 16
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_MASK = ir.VectorType(ir.IntType(1), WIDTH)
+
+
+class _VectorType(types.Type):
+    def __init__(self, name: str, llvm: ir.VectorType) -> None:
+        super().__init__(name)
+        self.llvm = llvm
+
+
+@register_model(_VectorType)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: _VectorType) -> None:
+        super().__init__(manager, numba_type, numba_type.llvm)
+
+
+_LANES = _VectorType("Lanes", _VECTOR)
+_LANE_MASK = _VectorType("LaneMask", _MASK)
+
+
+def _vectors(context: Any, builder: Any, values: Any, numba_types: Any) -> list[Any]:
+    """The values as vectors, with plain numbers copied to every lane."""
+    vectors = []
+    for value, numba_type in zip(values, numba_types, strict=True):
+        if not isinstance(numba_type, _VectorType):
+            number = context.cast(builder, value, numba_type, types.float64)
+            first = builder.insert_element(_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
+            value = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)([0] * WIDTH))
+        vectors.append(value)
+    return vectors
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array_type, index_type = signature.args[:2]
+    array = context.make_array(array_type)(context, builder, arguments[0])
+    indices = [
+        context.cast(builder, index, numba_type, types.intp)
+        for index, numba_type in zip(cgutils.unpack_tuple(builder, arguments[1]), index_type, strict=True)
+    ]
+    return builder.bitcast(
+        cgutils.get_item_pointer(context, builder, array_type, array, indices), _VECTOR.as_pointer()
+    )
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """`WIDTH` neighbours along the last axis of a C-ordered array, starting at the tuple `index`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return _LANES(array, index), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """The reverse of `load`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        (vector,) = _vectors(context, builder, arguments[2:], signature.args[2:])
+        builder.store(vector, _address(context, builder, signature, arguments), align=8)
+
+    return types.none(array, index, value), generate
+
+
+@intrinsic
+def spread(_: Any, number: Any) -> Any:
+    """The same number in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _vectors(context, builder, arguments, signature.args)[0]
+
+    return _LANES(number), generate
+
+
+@intrinsic
+def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    """Lane by lane, `chosen` if `mask` else `otherwise`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(*_vectors(context, builder, arguments, signature.args))
+
+    return _LANES(mask, chosen, otherwise), generate
+
+
+@intrinsic
+def anywhere(_: Any, mask: Any) -> Any:
+    """Whether a comparison holds in some lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = ir.IntType(WIDTH)
+        return builder.icmp_unsigned("!=", builder.bitcast(arguments[0], bits), bits(0))
+
+    return types.boolean(mask), generate
+
+
+def _define(functions: list[Any], result: _VectorType, build: Callable[[Any, Any, Any], Any]) -> None:
+    """Teach Numba a function of two operands, of which at least one is `Lanes`."""
+
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return build(builder, *_vectors(context, builder, arguments, signature.args))
+
+        return result(left, right), generate
+
+    def implementation(left, right):  # type: ignore[no-untyped-def]  # Numba compares the two signatures
+        return (lambda left, right: apply(left, right)) if _LANES in (left, right) else None
+
+    for function in functions:
+        overload(function)(implementation)
+
+
+_FUSE = ("contract",)  # a * b + c may become one instruction; NaN and infinity keep their meaning
+_define([operator.add, operator.iadd], _LANES, lambda ir_, a, b: ir_.fadd(a, b, flags=_FUSE))
+_define([operator.sub, operator.isub], _LANES, lambda ir_, a, b: ir_.fsub(a, b, flags=_FUSE))
+_define([operator.mul], _LANES, lambda ir_, a, b: ir_.fmul(a, b, flags=_FUSE))
+_define([operator.truediv], _LANES, lambda ir_, a, b: ir_.fdiv(a, b))
+_define([operator.gt], _LANE_MASK, lambda ir_, a, b: ir_.fcmp_ordered(">", a, b))
+_define([operator.lt], _LANE_MASK, lambda ir_, a, b: ir_.fcmp_ordered("<", a, b))
+_define([max], _LANES, lambda ir_, a, b: ir_.select(ir_.fcmp_ordered(">", a, b), a, b))
+_define([min], _LANES, lambda ir_, a, b: ir_.select(ir_.fcmp_ordered("<", a, b), a, b))

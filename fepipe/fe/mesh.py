@@ -1,0 +1,95 @@
+"""Nodes along the line, and the cells of soil that bear on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from fepipe.arrays import Floats, Ints
+
+GROWTH = 0.1
+"""Growth of the element length per metre of distance from the nearest refined stretch."""
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Stretches of soil between `edges`, each lumped at its nearest `node`."""
+
+    edges: Floats
+    node: Ints
+
+    @classmethod
+    def around(cls, x: Floats, cuts: Sequence[float] = ()) -> "Cells":
+        """One cell per node, split at `cuts`, where the ground or the springs change abruptly."""
+        middles = (x[:-1] + x[1:]) / 2
+        edges = np.concatenate([x[:1], middles, x[-1:]])
+        for cut in cuts:
+            place = np.searchsorted(edges, cut)
+            if 0 < place < edges.size and min(cut - edges[place - 1], edges[place] - cut) > 1e-9:
+                edges = np.insert(edges, place, cut)
+        return cls(edges, np.searchsorted(middles, (edges[:-1] + edges[1:]) / 2))
+
+    @property
+    def length(self) -> Floats:
+        """Length of each cell."""
+        return np.diff(self.edges)
+
+    def lump(self, per_metre: Floats) -> Floats:
+        """Nodal totals of a quantity given per metre of each cell."""
+        return np.bincount(self.node, per_metre * self.length).astype(float)
+
+    def at_nodes(self, values: Floats) -> Floats:
+        """The mean, at each node, of a quantity given per cell."""
+        return self.lump(values) / self.lump(np.ones(self.node.size))
+
+
+def uniform(stops: Sequence[float], size: float) -> Floats:
+    """Nodes at every stop, and evenly between them at no more than `size`."""
+    parts = [
+        np.linspace(start, end, max(1, int(np.ceil((end - start) / size - 1e-9))) + 1)[1:]
+        for start, end in pairwise(stops)
+    ]
+    return np.concatenate([stops[:1], *parts])
+
+
+@dataclass(frozen=True)
+class Grading:
+    """Element lengths: each (start, end, size) stretch's own, growing from there up to `coarse`."""
+
+    stretches: Sequence[tuple[float, float, float]]
+    coarse: float
+
+    def count(self, start: float, end: float) -> float:
+        """The number of elements between two chainages, found without making them."""
+        return float(self._elements_up_to(np.array([start, end]))[1][-1])
+
+    def nodes(self, stops: Sequence[float]) -> Floats:
+        """Nodes at every stop, and graded between them."""
+        at, elements = self._elements_up_to(np.array(stops))
+        parts = [
+            np.interp(np.linspace(first, last, max(1, int(np.ceil(last - first - 1e-6))) + 1)[1:], elements, at)
+            for first, last in pairwise(np.interp(stops, at, elements))
+        ]
+        return np.concatenate([stops[:1], *parts])
+
+    def _elements_up_to(self, stops: Floats) -> tuple[Floats, Floats]:
+        """The integral of 1 / size from the first stop, at chainages that resolve the grading."""
+        points = [stops]
+        for start, end, size in self.stretches:
+            away = (np.geomspace(min(size, self.coarse), self.coarse, 60) - min(size, self.coarse)) / GROWTH
+            points += [start - away, end + away]
+        at = np.unique(np.clip(np.concatenate(points), stops[0], stops[-1]))
+        middle = (at[:-1] + at[1:]) / 2
+        sizes = np.full(middle.size, self.coarse)
+        for start, end, size in self.stretches:
+            near = slice(*np.searchsorted(middle, [start - self.coarse / GROWTH, end + self.coarse / GROWTH]))
+            distance = np.maximum(np.maximum(start - middle[near], middle[near] - end), 0)
+            sizes[near] = np.minimum(sizes[near], size + GROWTH * distance)
+        return at, np.concatenate([[0], np.cumsum(np.diff(at) / sizes)])
+
+
+def bisected(x: Floats, shortest: float = 0.0) -> Floats:
+    """The mesh with every element halved whose halves are no shorter than `shortest`."""
+    middles = (x[:-1] + x[1:]) / 2
+    return np.sort(np.concatenate([x, middles[np.diff(x) >= 2 * shortest]]))

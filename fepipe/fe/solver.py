@@ -1,0 +1,105 @@
+"""The general solver: any line, one sample at a time, on sparse SciPy matrices."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepipe.arrays import Floats
+from fepipe.errors import AnalysisError, InstabilityError
+from fepipe.fe import newton, steel
+from fepipe.fe.line import Line, Response
+from fepipe.fe.structure import LOADED, OPERATING, State, Structure, shares, structure_of
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A line in stable equilibrium, and the work that it took to get there."""
+
+    line: Line
+    structure: Structure
+    state: State
+    steps: int
+    iterations: int
+
+    @property
+    def residual(self) -> float:
+        """The largest out-of-balance force over the largest force in the pipe."""
+        return float(newton.residual(self.structure, self.state))
+
+    @property
+    def response(self) -> Response:
+        """Settlement and stress at the nodes."""
+        return response_of(self.structure, self.state)
+
+    @property
+    def moment(self) -> Floats:
+        """Bending moment at the nodes, positive when sagging."""
+        return np.append(self.state.forces[2], -self.state.forces[5, -1])
+
+
+def follow(line: Line) -> Iterator[Solution]:
+    """Every equilibrium on the way to the full load. Raises `AnalysisError` where the way ends."""
+    structure = structure_of(line)
+    state, size, iterations = newton.unloaded(structure), 1.0, 0
+    for steps in range(1, newton.MAX_STEPS):
+        status, state, size, taken = newton.step(structure, state, size, LOADED)
+        if status != newton.CONVERGED:
+            raise failure(status, state)
+        iterations += taken
+        yield Solution(line, structure, state, steps, iterations)
+        if state.level == LOADED:
+            return
+    raise failure(newton.STUCK, state)
+
+
+def solve(line: Line) -> Solution:
+    """The line under its full load."""
+    return next(solution for solution in follow(line) if solution.state.level == LOADED)
+
+
+def failure(status: int, state: State) -> AnalysisError:
+    """Why loading stopped just beyond `state`."""
+    operating, moved = shares(state.level)
+    if state.level < OPERATING:
+        stage, level, where = "operation", operating, f"{operating:.1%} of its pressure and temperature change"
+    else:
+        stage, level, where = "ground", moved, f"{moved:.1%} of the ground's movement and the loads"
+    if status == newton.STUCK:
+        return AnalysisError(f"The iteration found no equilibrium beyond {where}.")
+    if stage == "operation" or state.forces[0].max() > 0:
+        what, mend = "buckles", "Lower the temperature rise or the pressure, or give the pipe more support."
+    else:
+        what, mend = "collapses", "The soil or the steel cannot carry the load."
+    return InstabilityError(
+        f"Loss of stability: the line {what} at {where}, where its tangent stiffness stops being "
+        f"positive definite. {mend}",
+        stage,
+        level,
+    )
+
+
+def response_of(s: Structure, state: State) -> Response:
+    """Stresses at the nodes. Of the two element ends that meet there, the more strained one speaks."""
+    operating, moved = shares(state.level)
+    axial = np.tile(operating * s.restrained_stress + s.modulus * state.strain[0], (2, 1))
+    bending = np.array([state.forces[2], -state.forces[5]]) * s.modulus * s.diameter / (2 * s.ei)
+    plastic = np.zeros((2, *axial.shape))
+    if state.plastic.any():
+        # A yielded element's stresses come from its surface fibres; an elastic one's from equilibrium.
+        plastic = state.plastic.T[np.transpose([steel.START, steel.END])]
+        lever = s.fibres.lever[:, [steel.START[1], steel.END[1]]]
+        curved = s.modulus * (lever.T @ state.strain[1:] / s.length - (plastic[1] - plastic[0]) / 2)
+        bending = np.where(plastic.any(axis=(0, 1)), curved, bending)
+        axial -= s.modulus * plastic.mean(axis=0)
+
+    severity = np.abs(axial) + np.abs(bending) + s.modulus * np.abs(plastic).max(axis=0)
+    end = (np.append(severity[0], -1) < np.append(-1, severity[1])).astype(int)
+    element = np.arange(end.size) - end
+    return Response(
+        settlement=state.displacement[1::3, None],
+        bending=bending[end, element, None],
+        axial=axial[end, element, None],
+        free_field=np.array([moved * s.ground.max()]),
+        plastic_strain=plastic[:, end, element, None] if state.plastic.size else None,
+    )
