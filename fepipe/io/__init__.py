@@ -1,0 +1,1 @@
+"""The edge of the program: text, quantities, meshes and result files."""

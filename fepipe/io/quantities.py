@@ -1,0 +1,146 @@
+"""Quantities with units, turned into SI floats. pint sees the unit alone, never the number."""
+
+import functools
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+from fepipe.errors import InputError
+from fepipe.io.numbers import split_number
+
+_SPELLINGS = {
+    "мкм": "um", "мм": "mm", "см": "cm", "дм": "dm", "м": "m", "км": "km",
+    "Па": "Pa", "кПа": "kPa", "КПа": "kPa", "МПа": "MPa", "Мпа": "MPa", "ГПа": "GPa",
+    "бар": "bar", "атм": "atm", "ат": "at", "Н": "N", "кН": "kN", "МН": "MN", "кгс": "kgf", "тс": "tf",
+    "г": "g", "кг": "kg", "т": "t", "К": "K", "град": "deg", "рад": "rad",
+    "с": "s", "мин": "min", "ч": "h", "сут": "day", "год": "year", "года": "year", "лет": "year", "рік": "year",
+    "C": "degC", "С": "degC", "F": "degF", "oC": "degC", "оС": "degC", "degc": "degC", "degf": "degF",
+    "Mpa": "MPa", "mpa": "MPa", "MPA": "MPa", "Gpa": "GPa", "gpa": "GPa", "GPA": "GPa",
+    "kpa": "kPa", "KPa": "kPa", "Kpa": "kPa", "KPA": "kPa", "KN": "kN", "kn": "kN", "MM": "mm", "Kg": "kg",
+    "PSI": "psi", "psig": "psi", "barg": "bar", "Bar": "bar", "BAR": "bar", "mil": "thou", "mils": "thou",
+    "psf": "(lbf/ft**2)", "ksf": "(kip/ft**2)", "pcf": "(lb/ft**3)", "yr": "year", "y": "year",
+}  # fmt: skip
+_FACTOR = r"[A-Za-zµμ_]{1,24}(?:\*\*-?[1-4])?"
+_UNIT = re.compile(rf"(?:1/)?{_FACTOR}(?:[*/]{_FACTOR}){{0,4}}")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a quantity measures: its SI unit, and the `unit` in which engineers usually state it."""
+
+    name: str
+    si: str
+    unit: str
+
+    def shown(self, value: Any, difference: bool = False) -> Any:
+        """An SI value in the usual unit."""
+        scale, offset = conversion(self.unit, self)
+        return (value - (0 if difference else offset)) / scale
+
+    def text(self, value: float, difference: bool = False) -> str:
+        """An SI value written with the usual unit."""
+        return f"{self.shown(value, difference):.5g} {self.unit}".strip()
+
+
+NUMBER = Kind("plain number", "", "")
+LENGTH = Kind("length", "m", "m")
+SHORT_LENGTH = Kind("length", "m", "mm")
+STRESS = Kind("stress or pressure", "Pa", "MPa")
+SOIL_STRESS = Kind("stress or pressure", "Pa", "kPa")
+DENSITY = Kind("density", "kg/m^3", "kg/m^3")
+FORCE = Kind("force", "N", "kN")
+LINE_LOAD = Kind("force per length", "N/m", "kN/m")
+UNIT_WEIGHT = Kind("force per volume", "N/m^3", "kN/m^3")
+DURATION = Kind("duration", "s", "year")
+ANGLE = Kind("angle", "rad", "deg")
+TEMPERATURE = Kind("temperature", "K", "degC")
+EXPANSION = Kind("expansion per degree", "1/K", "1/K")
+
+
+def parse(value: object, kind: Kind, difference: bool = False) -> float:
+    """A typed quantity in SI. A `difference` of temperatures has no offset.
+
+    The message of the `InputError` goes on from "KEY = VALUE".
+    """
+    if isinstance(value, str):
+        number, unit = split_number(value)
+    elif isinstance(value, bool) or not hasattr(value, "__float__"):
+        raise InputError(f"is not {_a(kind.name)}.")
+    else:
+        number, unit = split_number(str(value)[:400])[0], ""
+    if not unit and kind.si:
+        raise InputError(f'has no unit. Write it as "{number:g} {kind.unit}".')
+    scale, offset = conversion(unit, kind)
+    converted = number * scale + (0 if difference else offset)
+    if not math.isfinite(converted):
+        raise InputError("is not a finite number.")
+    return converted
+
+
+@functools.lru_cache(maxsize=256)
+def conversion(unit: str, kind: Kind) -> tuple[float, float]:
+    """Scale and offset from a unit to SI."""
+    if unit == kind.si:
+        return 1.0, 0.0
+    if not kind.si:
+        if unit not in ("%", "percent"):
+            raise InputError("is a plain number and takes no unit. Leave the unit out.")
+        return 0.01, 0.0
+    mend = f"Give {_a(kind.name)}, for example in {kind.unit}."
+    registry = _registry()
+    try:
+        parsed = registry.parse_units(_spelling(unit, kind))
+        root = registry.get_root_units(parsed)[1]
+    except Exception:  # pint's parser fails with errors of many types
+        raise InputError(f'has the unknown unit "{unit[:40]}". {mend}') from None
+    if root != registry.get_root_units(kind.si)[1]:
+        raise InputError(f'has the unit "{unit}", which is not {_a(kind.name)}. {mend}')
+    zero, one = (registry.Quantity(number, parsed) for number in (0.0, 1.0))
+    return float((one - zero).to(kind.si).magnitude), float(zero.to(kind.si).magnitude)
+
+
+@functools.lru_cache(maxsize=256)
+def is_unit(text: str) -> bool:
+    """Whether a text names a unit of anything."""
+    try:
+        _registry().parse_units(_spelling(text, NUMBER))
+    except Exception:  # as in `conversion`
+        return False
+    return True
+
+
+def same_unit(first: str, second: str) -> bool:
+    """Whether two texts name one unit."""
+    if first == second or not (is_unit(first) and is_unit(second)):
+        return first == second
+    one, other = (_registry().parse_units(_spelling(text, NUMBER)) for text in (first, second))
+    return bool(one == other)
+
+
+def _spelling(unit: str, kind: Kind) -> str:
+    """The unit as pint spells it. Only short products of powers pass, for pint evaluates what it is given."""
+    text = unicodedata.normalize("NFKC", unit.replace("º", "°").replace("˚", "°")).replace("−", "-")
+    text = re.sub(r"(?:°|deg(?:rees?)?\s|град\.?\s)\s*(?=[CСFKК]\b)", "", text).replace("°", "deg").rstrip(".")
+    text = text.replace("′′", "inch").replace('"', "inch").replace("%", "percent")
+    text = re.sub(r"(?<=[^\W\d])(?:\^|\*\*)?(-?[0-9])", r"**\1", text)
+    text = re.sub(r"[\s·⋅]+", "*", re.sub(r"\s*([*/])\s*", r"\1", re.sub(r"\bper\b", "/", text)).strip())
+    text = re.sub(r"^/", "1/", text)
+    if kind is EXPANSION:
+        text = re.sub(r"\b(?:град|deg)\b", "K", text)
+    words = re.compile(r"[^\W\d]+")
+    if not _UNIT.fullmatch(words.sub(lambda word: "m" if word[0] in _SPELLINGS else word[0], text)):
+        raise ValueError(unit)
+    return words.sub(lambda word: _SPELLINGS.get(word[0], word[0]), text)
+
+
+def _a(name: str) -> str:
+    return f"an {name}" if name[0] in "aeiou" else f"a {name}"
+
+
+@functools.cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()

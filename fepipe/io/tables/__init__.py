@@ -1,0 +1,1 @@
+"""The one reader behind every table that fepipe takes: text in any common dialect, and workbooks."""
