@@ -8,19 +8,10 @@ SETTLEMENT_LIMIT = 0.1
 SETTLEMENT_WINDOW = 40.0
 
 
-def settlement_in_window(x: Floats, settlement: Floats, window: float = SETTLEMENT_WINDOW) -> Floats:
-    """The largest difference in settlement between two points at most `window` apart, per sample.
-
-    `settlement` is (nodes, samples), and linear between the nodes `x`.
-    """
-    if x[-1] - x[0] <= window:
-        return np.ptp(settlement, axis=0)
-    return differences_in_window(x, settlement, window).max(axis=0)
-
-
 def differences_in_window(x: Floats, settlement: Floats, window: float = SETTLEMENT_WINDOW) -> Floats:
     """For each node, the largest difference to a point within `window` ahead, or just that far behind.
 
+    `settlement` is (nodes, samples), and linear between the nodes `x`.
     Of the two points that differ most, one is a node, and the other is a node or a full window away.
     """
     largest = np.zeros_like(settlement)

@@ -1,11 +1,12 @@
 """The loess spring: a column of sublayers under each cell of the line, dry or soaked."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from fepipe.arrays import GRAVITY, Floats, Value
-from fepipe.soil.soaking import Zone, soaked_share
+from fepipe.soil.soaking import Water
 from fepipe.soil.springs import Term
 
 INTACT_STIFFENING = 50.0
@@ -29,6 +30,16 @@ class Law:
         return self.compliance * stress + sum(step * np.maximum(stress - at, 0) for at, step in self.breaks)
 
 
+def blend(laws: list[Law], weights: list[Value]) -> Law:
+    """The law whose strain is the weighted sum of the laws' strains."""
+    breaks: dict[Any, Value] = {}
+    for law, weight in zip(laws, weights, strict=True):
+        for at, step in law.breaks:
+            breaks[at] = breaks.get(at, 0.0) + weight * step
+    compliance = sum(weight * law.compliance for law, weight in zip(laws, weights, strict=True))
+    return Law(compliance, tuple(breaks.items()))
+
+
 def dry_law(modulus: Value, poisson: Value, structural_strength: Value) -> Law:
     """Stiffness 50 M up to the structural strength, M above it."""
     broken = 1 / confined_modulus(modulus, poisson)
@@ -42,6 +53,12 @@ def soaked_law(modulus: Value, poisson: Value, break_stress: Value, stiffening: 
     return Law(first, ((break_stress, first / stiffening - first),))
 
 
+def collapse_law(pressures: Floats, strains: Floats) -> Law:
+    """Collapse strain from an oedometer table: straight between its points, from the origin, and beyond."""
+    slopes = np.diff(strains, prepend=0) / np.diff(pressures, prepend=0)
+    return Law(slopes[0], tuple(zip(pressures[:-1], np.diff(slopes), strict=True)))
+
+
 @dataclass(frozen=True)
 class Stratum:
     """One layer between two depths. Without a `soaked` law it keeps the dry one when wet."""
@@ -52,12 +69,14 @@ class Stratum:
     soaked_density: Value
     dry: Law | None
     soaked: Law | None
+    collapse: Law | None = None
+    """Strain that soaking adds to the dry law's, in place of a `soaked` law."""
 
 
 def column_terms(
     strata: list[Stratum],
     sublayers: tuple[int, ...],
-    zones: list[Zone],
+    water: Water,
     edges: Floats,
     underside: Value,
     bearing_width: Value,
@@ -72,7 +91,7 @@ def column_terms(
     for stratum, count in zip(strata, sublayers, strict=True):
         start = np.clip(underside, stratum.top, stratum.bottom)
         if np.any(start > stratum.top):
-            share = soaked_share(zones, edges, stratum.top, start)
+            share = water.share(edges, stratum.top, start)
             overburden = overburden + _weight(stratum, share) * (start - stratum.top)
         if count == 0 or stratum.dry is None:
             continue
@@ -81,7 +100,7 @@ def column_terms(
         stresses: list[Value] = []
         wet: list[Value] = []
         for i in range(count):
-            share = soaked_share(zones, edges, start + i * thickness, start + (i + 1) * thickness)
+            share = water.share(edges, start + i * thickness, start + (i + 1) * thickness)
             weight = _weight(stratum, share) * thickness
             stresses.append(overburden + weight / 2)
             overburden = overburden + weight
@@ -91,7 +110,16 @@ def column_terms(
         else:
             terms += _terms(stratum.dry, [thickness - part for part in wet], stresses, bearing_width)
             terms += _terms(stratum.soaked, wet, stresses, bearing_width)
+        if stratum.collapse is not None:
+            terms += _terms(stratum.collapse, wet, stresses, bearing_width)
     return terms
+
+
+def overburden_at(strata: list[Stratum], depth: Value, soaked: bool = False) -> Value:
+    """Vertical stress from the soil's weight, all dry or all soaked."""
+    return GRAVITY * sum(
+        (s.soaked_density if soaked else s.density) * (np.clip(depth, s.top, s.bottom) - s.top) for s in strata
+    )
 
 
 def _weight(stratum: Stratum, share: Floats) -> Floats:

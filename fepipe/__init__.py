@@ -1,0 +1,54 @@
+"""Stress and reliability of buried steel pipelines in moving ground.
+
+Only the names in `__all__`, here and in `fepipe.reliability`, are public. They load on first use, so
+that the command line starts fast.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from fepipe.errors import AnalysisError, InputError, InstabilityError
+from fepipe.version import __version__
+
+if TYPE_CHECKING:
+    from fepipe import reliability
+    from fepipe.case.loading import load
+    from fepipe.case.model import Case
+    from fepipe.studies.result import Result
+    from fepipe.studies.simulate import Simulation, simulate
+    from fepipe.studies.solve import solve
+
+__all__ = [
+    "AnalysisError",
+    "Case",
+    "InputError",
+    "InstabilityError",
+    "Result",
+    "Simulation",
+    "__version__",
+    "load",
+    "reliability",
+    "simulate",
+    "solve",
+]
+
+_HOMES = {
+    "Case": "case.model",
+    "Result": "studies.result",
+    "Simulation": "studies.simulate",
+    "load": "case.loading",
+    "simulate": "studies.simulate",
+    "solve": "studies.solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "reliability":
+        return importlib.import_module("fepipe.reliability")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fepipe' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"fepipe.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,107 @@
+"""The case file's tables on the pipe itself."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, StrictBool
+
+from fepipe.arrays import Value
+from fepipe.case.values import Physical, Section
+from fepipe.codes.en1993_4_3 import SETTLEMENT_LIMIT
+from fepipe.fe.line import End
+from fepipe.io import quantities as q
+
+_STRENGTH = Physical(q.STRESS, above=0, usual=(150e6, 1200e6))
+_TEMPERATURE = Physical(q.TEMPERATURE, above=0, usual=(103.15, 573.15))
+_FACTOR = Physical(q.NUMBER, above=0, usual=(0.5, 2), may_be_random=False)
+_STRAIN_LIMIT = Physical(q.NUMBER, above=0, most=0.2)
+
+
+class Pipe(Section):
+    """`[pipe]`"""
+
+    diameter: Annotated[Value, Physical(q.SHORT_LENGTH, above=0, usual=(0.02, 4))]
+    wall: Annotated[Value, Physical(q.SHORT_LENGTH, above=0, usual=(0.001, 0.1))]
+    cover: Annotated[Value | None, Physical(q.LENGTH, least=0, usual=(0.1, 30))] = None
+    contents_density: Annotated[Value, Physical(q.DENSITY, least=0, usual=(0, 3000))] = 0.0
+
+
+class Steel(Section):
+    """`[steel]`"""
+
+    modulus: Annotated[Value, Physical(q.STRESS, above=0, usual=(150e9, 250e9))] = 210e9
+    poisson: Annotated[Value, Physical(q.NUMBER, least=0, below=0.5)] = 0.3
+    expansion: Annotated[Value, Physical(q.EXPANSION, least=0, usual=(5e-6, 2.5e-5))] = 1.2e-5
+    density: Annotated[Value, Physical(q.DENSITY, least=0, usual=(5000, 20000))] = 7850.0
+    smys: Annotated[Value | None, _STRENGTH] = None
+    yield_strength: Annotated[Value | None, _STRENGTH] = None
+    tensile_strength: Annotated[Value | None, _STRENGTH] = None
+    hardening: Annotated[Value, Physical(q.NUMBER, least=0, below=1, usual=(0, 0.2))] = 0.01
+
+    @property
+    def strength(self) -> Value:
+        """The stress at which the steel yields."""
+        return given(self.smys if self.yield_strength is None else self.yield_strength)
+
+    @property
+    def specified(self) -> Value:
+        """SMYS, or without it the yield strength."""
+        return self.strength if self.smys is None else self.smys
+
+
+class Operation(Section):
+    """`[operation]`"""
+
+    pressure: Annotated[Value, Physical(q.STRESS, least=0, usual=(1e3, 50e6))] = 0.0
+    pressure_factor: Annotated[Value, Physical(q.NUMBER, above=0, usual=(0.8, 2))] = 1.0
+    tie_in_temperature: Annotated[Value | None, _TEMPERATURE] = None
+    temperature: Annotated[Value | None, _TEMPERATURE] = None
+
+    @property
+    def heating(self) -> Value:
+        """The rise in temperature since the line was tied in."""
+        return 0.0 if self.temperature is None else self.temperature - given(self.tie_in_temperature)
+
+
+def _both(ends: Any) -> Any:
+    return (ends, ends) if isinstance(ends, str) else ends
+
+
+class LineSection(Section):
+    """`[line]`"""
+
+    length: Annotated[float | None, Physical(q.LENGTH, above=0, may_be_random=False)] = None
+    element: Annotated[float | None, Physical(q.LENGTH, above=0, may_be_random=False)] = None
+    mesh: str | None = None
+    mesh_unit: str | None = None
+    bend_radius: Annotated[Value | None, Physical(q.LENGTH, above=0, usual=(20, 1e15))] = None
+    ends: Annotated[tuple[End, End], BeforeValidator(_both)] = ("guided", "guided")
+
+
+class Analysis(Section):
+    """`[analysis]`"""
+
+    large_displacement: StrictBool = False
+    plasticity: StrictBool = False
+
+
+Code = Literal["snip", "sp36", "asme_b31_4", "asme_b31_8", "strain", "settlement"]
+
+
+class Checks(Section):
+    """`[checks]`"""
+
+    codes: tuple[Code, ...] = ("strain", "settlement")
+    category: Literal["B", "I", "II", "III", "IV"] | None = None
+    m: Annotated[float | None, _FACTOR] = None
+    k1: Annotated[float, _FACTOR] = 1.4
+    kn: Annotated[float | None, _FACTOR] = None
+    design_factor: Annotated[float, Physical(q.NUMBER, above=0, most=1, may_be_random=False)] = 0.72
+    tensile_strain: Annotated[Value | None, _STRAIN_LIMIT] = None
+    compressive_strain: Annotated[Value | None, _STRAIN_LIMIT] = None
+    settlement: Annotated[Value, Physical(q.SHORT_LENGTH, above=0)] = SETTLEMENT_LIMIT
+
+
+def given(value: Value | None) -> Value:
+    """An optional value that the case's rules have already required."""
+    assert value is not None
+    return value

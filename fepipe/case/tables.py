@@ -1,0 +1,167 @@
+"""Tables that a case file holds or points to: surveyed profiles and collapsibility tests."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
+
+import numpy as np
+from pydantic import PlainValidator, ValidationInfo
+
+from fepipe.arrays import Floats
+from fepipe.case.values import Physical, Section, SubkeyError
+from fepipe.errors import InputError
+from fepipe.io import quantities as q
+from fepipe.io.tables.options import DateOrder, TableOptions
+
+if TYPE_CHECKING:
+    from fepipe.io.tables.header import Heading
+    from fepipe.io.tables.reader import Rows
+
+Points: TypeAlias = tuple[tuple[float, float], ...]
+
+_CHAINAGE = ("chainage", "x", "distance", "station", "пикет", "расстояние")
+_SETTLEMENT = ("settlement", "subsidence", "w", "осадка", "осідання")
+_PRESSURE = ("pressure", "stress", "p", "effective vertical stress", "vertical stress", "давление", "тиск")
+_STRAIN = ("collapsibility", "strain", "axial strain", "просадочность", "относительная просадочность")
+
+
+@dataclass
+class Reading:
+    """The case file being read: where its relative paths start, and what reading them brought up."""
+
+    folder: Path
+    files: list[Path] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def locate(self, name: str) -> Path:
+        """A file that the case names."""
+        path = self.folder / name
+        if not path.exists() and "\\" in name:
+            path = self.folder / name.replace("\\", "/")
+        self.files.append(path)
+        return path
+
+
+class FileError(InputError):
+    """A problem inside a file that a key names. The message is a whole sentence."""
+
+
+class TableFile(Section):
+    """The keys that say how to read a table."""
+
+    file: str | None = None
+    columns: tuple[str, str] | None = None
+    units: tuple[str, str] | None = None
+    sheet: str | None = None
+    where: dict[str, str | int | float] | None = None
+    decimal: Literal[",", "."] | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    dates: DateOrder | None = None
+    missing: tuple[str, ...] = ()
+
+    @property
+    def options(self) -> TableOptions:
+        """The same, for the reader."""
+        where = tuple((name, str(value)) for name, value in (self.where or {}).items())
+        return TableOptions(
+            self.sheet, where, self.decimal, self.delimiter, self.encoding, self.dates, self.missing, in_case_file=True
+        )
+
+    def two_columns(self, reading: Reading, *usual: tuple[str, ...]) -> tuple["Rows", list["Heading"]]:
+        """The columns named, else those with `usual` names, else the only two."""
+        from fepipe.io.tables.reader import open_table
+
+        table = open_table(reading.locate(self.file or ""), self.options, self.columns or ())
+        named = [heading for heading in table.headings if heading.text]
+        found = [table.column(name) for name in self.columns] if self.columns else [table.optional(*n) for n in usual]
+        if len(named) == 2 and None in found:
+            found = [*named[::-1]] if found[0] == named[1] or found[1] == named[0] else [*named]
+        headings = [heading for heading in found if heading]
+        if len(headings) < 2:
+            raise InputError(
+                f'{table.path}: name its two columns, as in columns = ["{usual[0][0]}", "{usual[1][0]}"]. '
+                f"It has: {', '.join(heading.text for heading in named)}."
+            )
+        rows = table.read(headings)
+        reading.warnings += table.warnings
+        return rows, headings
+
+    def in_si(self, rows: "Rows", headings: list["Heading"], *kinds: q.Kind) -> list[Floats]:
+        """Those two columns, converted."""
+        stated = self.units or (None, None)
+        for heading, kind, unit in zip(headings, kinds, stated, strict=True):
+            if unit is None and not rows.unit(heading, None) and (kind.si or rows.numbers(heading).max() > 0):
+                example = ", ".join(f'"{kind.unit or "%"}"' for kind in kinds)
+                plain = "" if kind.si else ' A plain ratio has the unit "".'
+                raise InputError(
+                    f"{rows.table.path}: the column {heading.name} has no unit. "
+                    f"Put it in the heading, or add units = [{example}].{plain}"
+                )
+        return [rows.quantity(*column, "units") for column in zip(headings, kinds, stated, strict=True)]
+
+
+def read_profile(source: TableFile, reading: Reading) -> Points:
+    """A survey as (chainage, settlement), in rising chainage."""
+    rows, headings = source.two_columns(reading, _CHAINAGE, _SETTLEMENT)
+    chainage, settlement = source.in_si(rows, headings, q.LENGTH, q.SHORT_LENGTH)
+    order = np.argsort(chainage, kind="stable")
+    if chainage.size < 2:
+        raise InputError(f"{rows.table.path} has one point. A profile needs two or more.")
+    if (twice := np.diff(chainage[order]) == 0).any():
+        raise rows.error(order[twice.argmax() + 1], headings[0], "occurs twice. Keep one row for each chainage.")
+    if settlement.max() <= 0 and settlement.min() < 0:
+        reading.warnings.append(
+            f"{rows.table.path.name}: every settlement is negative, which fepipe reads as heave. "
+            "If the survey counts upward, add scale = -1."
+        )
+    return tuple(zip(chainage[order].tolist(), settlement[order].tolist(), strict=True))
+
+
+_TURNS_BACK = (
+    "is no higher than the one before: the pressure turns back, as in an unloading loop. "
+    "A collapsibility table needs rising pressures, each with the extra strain that soaking causes."
+)
+
+
+def _collapsibility(typed: Any, info: ValidationInfo) -> Points:
+    assert isinstance(info.context, Reading)
+    if isinstance(typed, str | Mapping):
+        source = TableFile.model_validate({"file": typed} if isinstance(typed, str) else typed)
+        try:
+            rows, headings = source.two_columns(info.context, _PRESSURE, _STRAIN)
+            if (back := np.diff(rows.numbers(headings[0])) <= 0).any():
+                raise rows.error(int(back.argmax()) + 1, headings[0], _TURNS_BACK)
+            pressures, strains = source.in_si(rows, headings, q.SOIL_STRESS, q.NUMBER)
+        except InputError as error:
+            raise FileError(str(error)) from None
+    else:
+        pressures, strains = _typed_pairs(typed)
+    if pressures[0] == 0 and strains[0] == 0:
+        pressures, strains = pressures[1:], strains[1:]
+    if pressures.size == 0 or pressures[0] <= 0 or pressures.size > 100:
+        raise InputError("needs 1 to 100 points above zero pressure, and no collapse at zero.")
+    if strains.min() < 0 or strains.max() > 0.3:
+        raise InputError('has a strain outside 0 to 30 %. Write 1.4 per cent as "1.4 %" or as 0.014.')
+    if (np.diff(strains) < 0).any():
+        info.context.warnings.append("A collapsibility table falls after its peak. It is held at the peak instead.")
+    return tuple(zip(pressures.tolist(), np.maximum.accumulate(strains).tolist(), strict=True))
+
+
+def _typed_pairs(typed: Any) -> tuple[Floats, Floats]:
+    if not typed or not isinstance(typed, list | tuple) or any(not isinstance(p, list | tuple) or len(p) != 2 for p in typed):
+        raise InputError('is not a table. Give pairs, as in [["50 kPa", "1.4 %"], ["100 kPa", "2.5 %"]], or a file.')
+    values = np.zeros((len(typed), 2))
+    for row, column in np.ndindex(values.shape):
+        try:
+            physical = Physical((q.SOIL_STRESS, q.NUMBER)[column], least=0, may_be_random=False)
+            values[row, column] = physical.read(typed[row][column])
+            if row and not column and values[row, 0] <= values[row - 1, 0]:
+                raise InputError(_TURNS_BACK)
+        except InputError as error:
+            raise SubkeyError(f"{row}.{column}", str(error)) from None
+    return values[:, 0], values[:, 1]
+
+
+Collapsibility: TypeAlias = Annotated[Points, PlainValidator(_collapsibility)]

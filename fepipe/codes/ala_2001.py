@@ -1,0 +1,63 @@
+"""American Lifelines Alliance (2001), Guidelines for the Design of Buried Steel Pipe, Appendix B.
+
+Soil resistance per metre of pipe. `depth` is to the pipe's axis, and the friction angle is in radians.
+"""
+
+import numpy as np
+
+from fepipe.arrays import Value
+
+COATING_FACTORS = {
+    "concrete": 1.0,
+    "coal tar": 0.9,
+    "rough steel": 0.8,
+    "smooth steel": 0.7,
+    "epoxy": 0.6,
+    "polyethylene": 0.6,
+}
+_KSF = 47880.26
+
+
+def adhesion_factor(cohesion: Value) -> Value:
+    """The fit a(c), with c in ksf. It turns negative far beyond its data, so it is held from 3 ksf on."""
+    c = np.minimum(cohesion / _KSF, 3.0)
+    return 0.608 - 0.123 * c - 0.274 / (c**2 + 1) + 0.695 / (c**3 + 1)
+
+
+def axial_resistance(
+    diameter: Value, depth: Value, effective_weight: Value, cohesion: Value, friction_angle: Value, coating: Value
+) -> Value:
+    """Tu = pi D a c + pi D H g' (1 + K0) / 2 tan(f phi), with K0 = 1 - sin phi."""
+    at_rest = 1 - np.sin(friction_angle)
+    friction = depth * effective_weight * (1 + at_rest) / 2 * np.tan(coating * friction_angle)
+    return np.pi * diameter * (adhesion_factor(cohesion) * cohesion + friction)
+
+
+def uplift_resistance(
+    diameter: Value, depth: Value, effective_weight: Value, cohesion: Value, friction_angle: Value
+) -> Value:
+    """Qu = min(2 H / D, 10) c D + min(phi H / (44 D), Nq) g' H D, with phi in degrees."""
+    n_cv = np.minimum(2 * depth / diameter, 10)
+    n_qv = np.minimum(np.degrees(friction_angle) * depth / (44 * diameter), _n_q(friction_angle))
+    return (n_cv * cohesion + n_qv * effective_weight * depth) * diameter
+
+
+def bearing_resistance(
+    diameter: Value, depth: Value, effective_weight: Value, weight: Value, cohesion: Value, friction_angle: Value
+) -> Value:
+    """Qd = Nc c D + Nq g' H D + Ng g D^2 / 2."""
+    angle = np.maximum(friction_angle, 1e-7)  # Nc tends to 2 + pi
+    n_c = (_n_q(angle) - 1) / np.tan(angle)
+    n_g = np.exp(0.18 * np.degrees(friction_angle) - 2.5)
+    return (n_c * cohesion + _n_q(friction_angle) * effective_weight * depth + n_g * weight * diameter / 2) * diameter
+
+
+def yield_displacements(diameter: Value, depth: Value, clay: bool) -> tuple[Value, Value, Value]:
+    """Axial, uplift and bearing displacement at full resistance; where a range is given, its middle."""
+    if clay:
+        return 0.009, np.minimum(0.15 * depth, 0.2 * diameter), 0.2 * diameter
+    return 0.004, np.minimum(0.015 * depth, 0.1 * diameter), 0.1 * diameter
+
+
+def _n_q(friction_angle: Value) -> Value:
+    return np.exp(np.pi * np.tan(friction_angle)) * np.tan(np.pi / 4 + friction_angle / 2) ** 2

@@ -1,0 +1,34 @@
+"""SNiP 2.05.06-85, Main pipelines: design resistances and the biaxial factor.
+
+The factors' tables and the strength check are recalled, not confirmed against the standard's text.
+"""
+
+import numpy as np
+
+from fepipe.arrays import Value
+
+WORKING_CONDITIONS = {"B": 0.60, "I": 0.75, "II": 0.75, "III": 0.90, "IV": 0.90}
+"""m, by the section's category."""
+
+
+def purpose_factor(diameter: float, pressure: float) -> float:
+    """kn for a gas line, which is never below an oil line's."""
+    by_pressure = 0 if pressure <= 5.4e6 else 1 if pressure <= 7.4e6 else 2
+    by_diameter = 0 if diameter <= 0.56 else 1 if diameter <= 1.07 else 2 if diameter <= 1.27 else 3
+    return ((1, 1, 1), (1, 1, 1.05), (1.05, 1.05, 1.1), (1.05, 1.1, 1.15))[by_diameter][by_pressure]
+
+
+def strength_resistance(tensile_strength: Value, m: Value, k1: Value, kn: Value) -> Value:
+    """R1 = UTS m / (k1 kn), clause 8.3."""
+    return tensile_strength * m / (k1 * kn)
+
+
+def deformation_limit(smys: Value, m: Value, kn: Value) -> Value:
+    """The stress that causes no plastic deformation, m SMYS / (0.9 kn), clause 8.26."""
+    return m * smys / (0.9 * kn)
+
+
+def biaxial_factor(ratio: Value) -> Value:
+    """psi(u) = sqrt(1 - 0.75 u^2) - 0.5 u: what a hoop stress of u times the limit leaves for compression."""
+    ratio = np.minimum(ratio, 1.0)
+    return np.maximum(np.sqrt(1 - 0.75 * ratio**2) - 0.5 * ratio, 0.0)

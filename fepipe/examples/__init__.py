@@ -1,0 +1,26 @@
+"""Bundled cases."""
+
+import difflib
+import tomllib
+from pathlib import Path
+
+from fepipe.errors import InputError
+
+_FOLDER = Path(__file__).parent
+
+
+def titles() -> dict[str, str]:
+    """Each example's name and title."""
+    return {
+        path.stem: tomllib.loads(path.read_text(encoding="utf-8"))["title"] for path in sorted(_FOLDER.glob("*.toml"))
+    }
+
+
+def path_of(name: str) -> Path:
+    """The file of an example."""
+    names = [path.stem for path in sorted(_FOLDER.glob("*.toml"))]
+    if name not in names:
+        near = difflib.get_close_matches(name, names, n=1)
+        mend = f'Did you mean "{near[0]}"?' if near else f"Give a .toml file, or one of: {', '.join(names)}."
+        raise InputError(f'"{name[:80]}" is neither a file nor a bundled example. {mend}')
+    return _FOLDER / f"{name}.toml"

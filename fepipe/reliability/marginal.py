@@ -1,0 +1,85 @@
+"""One random variable, given by its family, mean and deviation, and cut to its limits."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from fepipe.arrays import Floats
+
+Family: TypeAlias = Literal["normal", "lognormal", "gumbel", "weibull", "gamma", "uniform"]
+POSITIVE_FAMILIES = ("lognormal", "weibull", "gamma")
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """`mean` and `std` are those of the variable itself, before it is cut to `low`..`high`."""
+
+    family: Family
+    mean: float
+    std: float
+    low: float = -np.inf
+    high: float = np.inf
+
+    @functools.cached_property
+    def parent(self) -> Any:
+        """The uncut distribution, frozen."""
+        return _by_moments(self.family, self.mean, self.std)
+
+    @functools.cached_property
+    def cut(self) -> tuple[float, float]:
+        """The probability cut off below and above."""
+        with np.errstate(all="ignore"):
+            return float(self.parent.cdf(self.low)), float(self.parent.sf(self.high))
+
+    def from_normal(self, u: Floats) -> Floats:
+        """The values that are as rare as the standard normal values `u`, accurate in both tails."""
+        from scipy import special
+
+        below, above = self.cut
+        if self.family in ("normal", "lognormal"):
+            if below + above > 1e-30:
+                u = _cut_quantile(u, below, above, special.ndtri, lambda p: -special.ndtri(p))
+            if self.family == "normal":
+                x = self.mean + self.std * u
+            else:
+                x = self.parent.kwds["scale"] * np.exp(self.parent.kwds["s"] * u)
+        else:
+            x = _cut_quantile(u, below, above, self.parent.ppf, self.parent.isf)
+        return np.clip(x, self.low, self.high)
+
+
+def _cut_quantile(u: Floats, below: float, above: float, ppf: Any, isf: Any) -> Floats:
+    from scipy import special
+
+    tail = special.ndtr(-np.abs(u)) * (1 - below - above)
+    lower = u < 0
+    x = np.empty_like(tail)
+    x[lower] = ppf(below + tail[lower])
+    x[~lower] = isf(above + tail[~lower])
+    return x
+
+
+def _by_moments(family: Family, mean: float, std: float) -> Any:
+    from scipy import optimize, special, stats
+
+    match family:
+        case "normal":
+            return stats.norm(mean, std)
+        case "uniform":
+            return stats.uniform(mean - np.sqrt(3) * std, np.sqrt(12) * std)
+        case "gumbel":
+            scale = std * np.sqrt(6) / np.pi
+            return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
+        case "gamma":
+            return stats.gamma((mean / std) ** 2, scale=std**2 / mean)
+        case "lognormal":
+            spread = np.log1p((std / mean) ** 2)
+            return stats.lognorm(s=np.sqrt(spread), scale=mean * np.exp(-spread / 2))
+        case "weibull":
+            spread = np.log1p((std / mean) ** 2)
+            power = optimize.brentq(
+                lambda h: special.gammaln(1 + 2 * h) - 2 * special.gammaln(1 + h) - spread, 1e-12, 100, xtol=1e-15
+            )
+            return stats.weibull_min(1 / power, scale=mean / special.gamma(1 + power))
