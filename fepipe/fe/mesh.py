@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fepipe.arrays import Floats, Ints
+from fepipe.arrays import Flags, Floats, Ints, Value
 
 GROWTH = 0.1
 """Growth of the element length per metre of distance from the nearest refined stretch."""
@@ -24,10 +24,9 @@ class Cells:
         """One cell per node, split at `cuts`, where the ground or the springs change abruptly."""
         middles = (x[:-1] + x[1:]) / 2
         edges = np.concatenate([x[:1], middles, x[-1:]])
-        for cut in cuts:
-            place = np.searchsorted(edges, cut)
-            if 0 < place < edges.size and min(cut - edges[place - 1], edges[place] - cut) > 1e-9:
-                edges = np.insert(edges, place, cut)
+        inner = np.unique(np.round([cut for cut in cuts if x[0] < cut < x[-1]], 9))
+        place = np.searchsorted(edges, inner)
+        edges = np.union1d(edges, inner[np.minimum(inner - edges[place - 1], edges[place] - inner) > 1e-8])
         return cls(edges, np.searchsorted(middles, (edges[:-1] + edges[1:]) / 2))
 
     @property
@@ -35,9 +34,19 @@ class Cells:
         """Length of each cell."""
         return np.diff(self.edges)
 
+    @property
+    def middle(self) -> Floats:
+        """Chainage of each cell's middle, as (cells, 1)."""
+        return (self.edges[:-1, None] + self.edges[1:, None]) / 2
+
+    def covered(self, start: Value, end: Value) -> Floats:
+        """The share of each cell that lies between two chainages, as (cells, samples)."""
+        return np.diff(np.clip(self.edges[:, None], start, end), axis=0) / self.length[:, None]
+
     def lump(self, per_metre: Floats) -> Floats:
         """Nodal totals of a quantity given per metre of each cell."""
-        return np.bincount(self.node, per_metre * self.length).astype(float)
+        totals = (per_metre.T * self.length).T
+        return np.add.reduceat(totals, np.flatnonzero(np.diff(self.node, prepend=-1)))
 
     def at_nodes(self, values: Floats) -> Floats:
         """The mean, at each node, of a quantity given per cell."""
@@ -89,7 +98,6 @@ class Grading:
         return at, np.concatenate([[0], np.cumsum(np.diff(at) / sizes)])
 
 
-def bisected(x: Floats, shortest: float = 0.0) -> Floats:
-    """The mesh with every element halved whose halves are no shorter than `shortest`."""
-    middles = (x[:-1] + x[1:]) / 2
-    return np.sort(np.concatenate([x, middles[np.diff(x) >= 2 * shortest]]))
+def bisected(x: Floats, chosen: Flags | slice = slice(None)) -> Floats:
+    """The mesh with the chosen elements halved."""
+    return np.sort(np.concatenate([x, ((x[:-1] + x[1:]) / 2)[chosen]]))

@@ -1,0 +1,79 @@
+"""The strata and the water of a case, at the cells of a line."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fepipe.arrays import GRAVITY, Floats, Value
+from fepipe.case.model import Case
+from fepipe.case.pipe import given
+from fepipe.case.soil import Layer
+from fepipe.codes.snip_2_02_01_83 import COLLAPSIBLE
+from fepipe.soil import loess
+from fepipe.soil.soaking import Water, Zone
+
+
+def water_of(case: Case) -> Water:
+    """The sources and the groundwater."""
+    zones = [Zone(**dict(source)) for source in case.soaking]
+    return Water(zones, None if case.groundwater is None else case.groundwater.depth)
+
+
+def strata_at(case: Case, x: Floats) -> list[loess.Stratum]:
+    """The layers at the chainages `x`, (cells, 1): straight between boreholes, and constant beyond them."""
+    logs = case.logs()
+    places = [at for at, _ in logs]
+    weights = [np.interp(x, places, unit) for unit in np.eye(len(logs))] if len(logs) > 1 else []
+
+    def between(values: Sequence[Value | None]) -> Value:
+        if all(value is values[0] for value in values):
+            return given(values[0])
+        return sum(weight * given(value) for weight, value in zip(weights, values, strict=True))
+
+    strata = []
+    top: Value = 0.0
+    overburden: Value = 0.0
+    for entries in zip(*(log for _, log in logs), strict=True):
+        layers = [layer for _, layer in entries]
+
+        def value(key: str, default: Value | None = None, layers: list[Layer] = layers) -> Value:
+            return between([default if getattr(layer, key) is None else getattr(layer, key) for layer in layers])
+
+        thickness, density = value("thickness"), value("density")
+        middle = overburden + GRAVITY * density * thickness / 2
+        dry = soaked = collapse = None
+        if layers[0].modulus is not None:
+            dry = loess.dry_law(value("modulus"), value("poisson"), value("structural_strength", middle))
+        if layers[0].soaked_modulus is not None:
+            soaked = loess.soaked_law(
+                value("soaked_modulus"),
+                value("soaked_poisson", value("poisson")),
+                value("soaked_break", middle),
+                value("soaked_stiffening"),
+            )
+        if layers[0].collapsibility is not None:
+            laws = [loess.collapse_law(*table_of(layer)) for layer in layers]
+            factor = value("collapsibility_factor")
+            collapse = loess.blend(laws, [factor * weight for weight in weights] or [factor])
+        strata.append(loess.Stratum(top, top + thickness, density, value("soaked_density", density), dry, soaked, collapse))
+        top, overburden = top + thickness, overburden + GRAVITY * density * thickness
+    return strata
+
+
+def table_of(layer: Layer) -> tuple[Floats, Floats]:
+    """A layer's collapsibility table, with the point at its initial collapse pressure if that is given."""
+    points = dict(layer.collapsibility or ())
+    if layer.initial_collapse_pressure is not None:
+        points[float(layer.initial_collapse_pressure)] = COLLAPSIBLE
+    pressures, strains = np.array(sorted(points.items())).T
+    return pressures, strains
+
+
+def underside(case: Case) -> Value:
+    """Depth of the pipe's lowest point."""
+    return given(case.pipe.cover) + case.pipe.diameter
+
+
+def has_loess(case: Case) -> bool:
+    """Whether any part of the line rests on loess springs."""
+    return any(springs.model == "loess" for _, springs in case.spring_tables())

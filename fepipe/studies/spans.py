@@ -1,0 +1,35 @@
+"""Where the pipe has parted from the soil below it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepipe.fe.solver import Solution
+
+
+@dataclass(frozen=True)
+class FreeSpan:
+    """A stretch that hangs under the uplift limit or over a void. A void has no `gap_mm`."""
+
+    start_m: float
+    end_m: float
+    length_m: float
+    gap_mm: float | None
+
+
+def free_spans(solution: Solution) -> tuple[FreeSpan, ...]:
+    """Each run of cells at the uplift limit, with the largest gap between pipe and soil."""
+    s, state, edges = solution.structure, solution.state, solution.line.cells.edges
+    parted = state.reaction <= -s.uplift_limit
+    if not parted.any():
+        return ()
+    corner_loads = (s.corners - s.intercept[:, 1:]) / s.slope[:, 1:]
+    branch = np.arange(parted.size), (corner_loads < state.reaction[:, None]).sum(axis=1)
+    soil = s.ground + s.intercept[branch] + s.slope[branch] * state.reaction
+    gap = soil - state.displacement[1::3][s.node]
+    spans = []
+    for first, stop in np.flatnonzero(np.diff(parted, prepend=False, append=False)).reshape(-1, 2):
+        over_void = (s.bearing_limit[first:stop] == 0).any()
+        start, end = float(edges[first]), float(edges[stop])
+        spans.append(FreeSpan(start, end, end - start, None if over_void else 1e3 * float(gap[first:stop].max())))
+    return tuple(spans)
