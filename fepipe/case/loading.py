@@ -48,7 +48,9 @@ def validate(origin: Origin, overrides: Mapping[str, Any]) -> Case:
     origin = replace(origin, typed=overriding.apply(origin.typed, overrides, origin.name))
     version = origin.typed.get("format")
     if type(version) is int and version > FORMAT:
-        raise origin.error("format", f"is newer than this fepipe, which reads format {FORMAT}. Upgrade fepipe.")
+        raise origin.error(
+            "format", f"is newer than this fepipe, which reads format {FORMAT}. Upgrade fepipe."
+        )
     if type(version) is not int or version != FORMAT:
         problem = "is missing" if version is None else "is not a format version"
         raise origin.error("format", f"{problem}. Start the file with format = {FORMAT}.")
@@ -73,10 +75,16 @@ def validate(origin: Origin, overrides: Mapping[str, Any]) -> Case:
 
 def _with_files(case: Case, origin: Origin, reading: Reading) -> Origin:
     """Read the mesh and the surveys that the case names."""
-    origin = _with_mesh(case, origin, reading) if case.line.mesh is not None else replace(origin, nodes=None, groups={})
+    origin = (
+        _with_mesh(case, origin, reading)
+        if case.line.mesh is not None
+        else replace(origin, nodes=None, groups={})
+    )
     for number, segment in enumerate(case.segments):
         if segment.group is not None and segment.group not in origin.groups:
-            mend = suggestion(segment.group, origin.groups, "groups") if origin.groups else "Give start and end."
+            mend = (
+                suggestion(segment.group, origin.groups, "groups") if origin.groups else "Give start and end."
+            )
             raise origin.error(f"segments.{number}.group", f"is not a group of line.mesh. {mend}")
     length = origin.nodes[-1] if origin.nodes is not None else case.line.length or 0.0
     profiles = {}
@@ -91,7 +99,9 @@ def _with_files(case: Case, origin: Origin, reading: Reading) -> Origin:
             if last <= 0 or first >= length:
                 raise origin.error(f"ground.{number}.file", f"{span} Measure both from the line's start.")
             if first < -1e-6 * length or last > length * (1 + 1e-6):
-                reading.warnings.append(f"ground.{number}.file {span} What lies beyond the line is not analysed.")
+                reading.warnings.append(
+                    f"ground.{number}.file {span} What lies beyond the line is not analysed."
+                )
     return replace(origin, profiles=profiles)
 
 
@@ -104,14 +114,18 @@ def _with_mesh(case: Case, origin: Origin, reading: Reading) -> Origin:
     except InputError as error:
         raise InputError(f"{origin.name}: line.mesh: {error}") from None
     if line.mesh_unit is None and line.length is None:
-        raise origin.error("line.mesh_unit", 'is missing. A mesh file has no unit; add mesh_unit = "m" or "mm".')
+        raise origin.error(
+            "line.mesh_unit", 'is missing. A mesh file has no unit; add mesh_unit = "m" or "mm".'
+        )
     try:
         scale = quantities.conversion("m" if line.mesh_unit is None else line.mesh_unit, quantities.LENGTH)[0]
     except InputError as error:
         raise origin.error("line.mesh_unit", str(error)) from None
     nodes = (mesh.x - mesh.x[0]) * scale
     if line.length is not None and not np.isclose(nodes[-1], line.length, rtol=1e-3):
-        raise origin.error("line.length", f"differs from the mesh's {nodes[-1]:g} m. Remove it, or correct line.mesh_unit.")
+        raise origin.error(
+            "line.length", f"differs from the mesh's {nodes[-1]:g} m. Remove it, or correct line.mesh_unit."
+        )
     reading.warnings += mesh.notes
     groups = {name: tuple((a * scale, b * scale) for a, b in spans) for name, spans in mesh.groups.items()}
     return replace(origin, nodes=nodes, groups=groups)
@@ -137,9 +151,13 @@ def _explain(origin: Origin, problem: Any) -> InputError:
         return origin.error(path, "is missing. Add it.")
     if kind == "extra_forbidden":
         *parents, key = problem["loc"]
-        return InputError(f"{origin.name}: {path} is not a known key. {suggestion(str(key), _keys_at(parents))}")
+        return InputError(
+            f"{origin.name}: {path} is not a known key. {suggestion(str(key), _keys_at(parents))}"
+        )
     if kind == "literal_error":
-        return origin.error(path, "is not a known choice. Use " + problem["ctx"]["expected"].replace("'", '"') + ".")
+        return origin.error(
+            path, "is not a known choice. Use " + problem["ctx"]["expected"].replace("'", '"') + "."
+        )
     if kind in _EXPECTED:
         return origin.error(path, f"must be {_EXPECTED[kind]}.")
     return origin.error(path, f"is not valid: {problem['msg']}.")
@@ -150,6 +168,10 @@ def _keys_at(parents: list[Any]) -> list[str]:
     for part in parents:
         if isinstance(part, str):
             annotation = model.model_fields[part].annotation
-            tables = [t for t in (annotation, *get_args(annotation)) if isinstance(t, type) and issubclass(t, BaseModel)]
+            tables = [
+                t
+                for t in (annotation, *get_args(annotation))
+                if isinstance(t, type) and issubclass(t, BaseModel)
+            ]
             model = tables[0] if tables else TableFile
     return list(model.model_fields)

@@ -9,7 +9,17 @@ from pydantic import BaseModel, PrivateAttr
 
 from fepipe.arrays import Floats, Value
 from fepipe.case.pipe import Analysis, Checks, LineSection, Operation, Pipe, Steel
-from fepipe.case.soil import Borehole, Ground, Groundwater, Layer, Load, Segment, Soaking, SpringsSection, Void
+from fepipe.case.soil import (
+    Borehole,
+    Ground,
+    Groundwater,
+    Layer,
+    Load,
+    Segment,
+    Soaking,
+    SpringsSection,
+    Void,
+)
 from fepipe.case.tables import Points
 from fepipe.case.uncertainty import ReliabilitySection
 from fepipe.case.values import Input, Section
@@ -43,7 +53,11 @@ class Origin:
             if isinstance(value, Mapping):
                 value = value.get(part)
             else:
-                value = value[int(part)] if isinstance(value, list) and part.isdigit() and int(part) < len(value) else None
+                value = (
+                    value[int(part)]
+                    if isinstance(value, list) and part.isdigit() and int(part) < len(value)
+                    else None
+                )
         if isinstance(value, str):
             shown = f' = "{value[:60]}"'
         else:
@@ -107,7 +121,9 @@ class Case(Section):
                 low, high = value.physical.limits
                 if path.split(".")[0] in ("soaking", "voids", "loads") and path.endswith(".at"):
                     low, high = 0.0, self.length
-                cut = replace(value.marginal, low=max(low, value.marginal.low), high=min(high, value.marginal.high))
+                cut = replace(
+                    value.marginal, low=max(low, value.marginal.low), high=min(high, value.marginal.high)
+                )
                 variables.append(Variable(path, value.physical.kind, cut, value.marginal))
         return variables
 
@@ -169,5 +185,9 @@ def _changed(node: Any, changes: Any) -> Any:
     if not isinstance(changes, dict):
         return changes
     if isinstance(node, tuple):
-        return tuple(_changed(child, changes[str(i)]) if str(i) in changes else child for i, child in enumerate(node))
-    return node.model_copy(update={key: _changed(getattr(node, key), change) for key, change in changes.items()})
+        return tuple(
+            _changed(child, changes[str(i)]) if str(i) in changes else child for i, child in enumerate(node)
+        )
+    return node.model_copy(
+        update={key: _changed(getattr(node, key), change) for key, change in changes.items()}
+    )

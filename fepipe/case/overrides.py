@@ -53,7 +53,9 @@ def apply(typed: Mapping[str, Any], overrides: Mapping[str, Any], name: str) -> 
                 child = [] if following.isdigit() else {}
             elif not isinstance(child, dict | list):
                 if following not in _DISTRIBUTION_KEYS:
-                    raise InputError(f"{name}: cannot set {path}: {part} is a value, not a table. Shorten the path.")
+                    raise InputError(
+                        f"{name}: cannot set {path}: {part} is a value, not a table. Shorten the path."
+                    )
                 child = {"mean": child}
             node[key] = node = child
     return result

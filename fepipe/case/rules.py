@@ -47,9 +47,14 @@ def key_problems(case: Case) -> Iterator[Problem]:
     if case.line.length is None and case.line.mesh is None:
         yield "line.length", 'is missing. Give it, as in length = "60 m", or give line.mesh.'
     if case.line.bend_radius is not None and case.analysis.plasticity:
-        yield "line.bend_radius", "adds an elastic stress, which has no meaning past yield. Remove it or analysis.plasticity."
+        yield (
+            "line.bend_radius",
+            "adds an elastic stress, which has no meaning past yield. Remove it or analysis.plasticity.",
+        )
     for number, ground in enumerate(case.ground):
-        yield from _keys(f"ground.{number}", ground, f'the shape "{ground.shape}"', *_SHAPES[ground.shape], {"shape"})
+        yield from _keys(
+            f"ground.{number}", ground, f'the shape "{ground.shape}"', *_SHAPES[ground.shape], {"shape"}
+        )
     for number, load in enumerate(case.loads):
         yield from _keys(f"loads.{number}", load, f'the kind "{load.kind}"', *_LOADS[load.kind], {"kind"})
     for number, segment in enumerate(case.segments):
@@ -60,7 +65,10 @@ def key_problems(case: Case) -> Iterator[Problem]:
     yield from _ground_problems(case)
     if {"snip", "sp36"} & set(case.checks.codes):
         if case.checks.category is None and case.checks.m is None:
-            yield "checks.category", 'is missing. SNiP and SP need the category, "B" or "I" to "IV", or checks.m.'
+            yield (
+                "checks.category",
+                'is missing. SNiP and SP need the category, "B" or "I" to "IV", or checks.m.',
+            )
         if case.steel.tensile_strength is None:
             yield "steel.tensile_strength", "is missing. The strength check of SNiP and SP needs it."
     if set(case.checks.codes) - {"strain", "settlement"} and case.steel.smys is None:
@@ -84,7 +92,10 @@ def _spring_problems(case: Case, path: str, springs: SpringsSection) -> Iterator
         if springs.modulus is not None and springs.poisson is None:
             yield f"{path}.poisson", "is missing. The Winkler coefficient needs it."
         if springs.bearing is not None:
-            yield f"{path}.bearing", 'does not belong to the model "winkler". Give bearing_resistance instead.'
+            yield (
+                f"{path}.bearing",
+                'does not belong to the model "winkler". Give bearing_resistance instead.',
+            )
     for name in ("bearing", "uplift", "axial"):
         spring = getattr(springs, name)
         if spring is not None:
@@ -92,32 +103,53 @@ def _spring_problems(case: Case, path: str, springs: SpringsSection) -> Iterator
             force_only = springs.model in ("loess", "winkler") and name != "axial"
             needed = {"force", "at"} if whole else {"force"} if force_only else set()
             allowed = set() if force_only else {"force", "at"}
-            yield from _keys(f"{path}.{name}", spring, f'the {name} spring of "{springs.model}"', needed, allowed)
+            yield from _keys(
+                f"{path}.{name}", spring, f'the {name} spring of "{springs.model}"', needed, allowed
+            )
     slides = case.analysis.large_displacement or case.analysis.plasticity or "free" in case.line.ends
-    if springs.model in ("explicit", "winkler") and springs.axial is None and (slides or any(g.shift for g in case.ground)):
-        yield f"{path}.axial", 'is missing, and this pipe can slide. Add axial = { force = "20 kN/m", at = "4 mm" }.'
+    if (
+        springs.model in ("explicit", "winkler")
+        and springs.axial is None
+        and (slides or any(g.shift for g in case.ground))
+    ):
+        yield (
+            f"{path}.axial",
+            'is missing, and this pipe can slide. Add axial = { force = "20 kN/m", at = "4 mm" }.',
+        )
     if springs.model == "winkler" and springs.uplift is None:
         for number, void in enumerate(case.voids):
             if void.backfill is None:
-                yield f"voids.{number}.backfill", 'is missing. Give the load of the soil on the span, or "0 kN/m".'
+                yield (
+                    f"voids.{number}.backfill",
+                    'is missing. Give the load of the soil on the span, or "0 kN/m".',
+                )
 
 
 def _ground_problems(case: Case) -> Iterator[Problem]:
     if not any(springs.model == "loess" for _, springs in case.spring_tables()):
         for key in ("soaking", "groundwater", "boreholes", "layers"):
             if getattr(case, key):
-                yield key, f'would have no effect on the springs "{case.springs.model}". Remove it, or use "loess".'
+                yield (
+                    key,
+                    f'would have no effect on the springs "{case.springs.model}". Remove it, or use "loess".',
+                )
         return
     names = [layer.name for layer in case.layers]
     for number, borehole in enumerate(case.boreholes):
         if borehole.at in [other.at for other in case.boreholes[:number]]:
             yield f"boreholes.{number}.at", "is the chainage of another borehole. Give each its own."
         if not names and len(borehole.layers) != len(case.boreholes[0].layers):
-            yield f"boreholes.{number}.layers", 'must match the first borehole\'s. Give a missing layer the thickness "0 m".'
+            yield (
+                f"boreholes.{number}.layers",
+                'must match the first borehole\'s. Give a missing layer the thickness "0 m".',
+            )
         for place, layer in enumerate(borehole.layers if names else ()):
             path = f"boreholes.{number}.layers.{place}"
             if layer.name and names.count(layer.name) != 1:
-                yield f"{path}.name", f"must name just one of [[layers]]. {suggestion(layer.name, names, 'names')}"
+                yield (
+                    f"{path}.name",
+                    f"must name just one of [[layers]]. {suggestion(layer.name, names, 'names')}",
+                )
             if not layer.name and len(borehole.layers) != len(names):
                 yield f"{path}.name", "is missing. Name the layer, or list all the layers in their order."
     logs = case.logs()
@@ -131,7 +163,10 @@ def _ground_problems(case: Case) -> Iterator[Problem]:
                     yield f"{path}.{key}", "must be given for this layer in every borehole, or in none."
     for number, zone in enumerate(case.soaking):
         if {"offset", "crossing"} <= zone.model_fields_set:
-            yield f"soaking.{number}.offset", "puts the source beside the pipe, so it has no crossing. Remove one."
+            yield (
+                f"soaking.{number}.offset",
+                "puts the source beside the pipe, so it has no crossing. Remove one.",
+            )
 
 
 def _layer_problems(path: str, layer: Layer) -> Iterator[Problem]:
@@ -152,7 +187,10 @@ def _layer_problems(path: str, layer: Layer) -> Iterator[Problem]:
     if layer.collapsibility and layer.initial_collapse_pressure is not None:
         start = layer.initial_collapse_pressure
         if any((pressure - start) * (strain - 0.01) < 0 for pressure, strain in layer.collapsibility):
-            yield f"{path}.initial_collapse_pressure", "contradicts the table, which must reach 1 % there. Correct either."
+            yield (
+                f"{path}.initial_collapse_pressure",
+                "contradicts the table, which must reach 1 % there. Correct either.",
+            )
 
 
 def value_rules(case: Case) -> Iterator[tuple[Any, str, str]]:
@@ -169,15 +207,31 @@ def value_rules(case: Case) -> Iterator[tuple[Any, str, str]]:
             yield on_line(entry.at), f"{key}.{number}.at", outside
     for number, ground in enumerate(case.ground):
         reach = ground.width / 2 + ground.edge + 3 * ground.inflection
-        yield on_line(ground.at - np.clip(ground.at - length / 2, -reach, reach)), f"ground.{number}.at", outside
+        yield (
+            on_line(ground.at - np.clip(ground.at - length / 2, -reach, reach)),
+            f"ground.{number}.at",
+            outside,
+        )
     for number, load in enumerate(case.loads):
-        yield (load.start < load.end) & (load.start < length), f"loads.{number}.start", "must be before its end and the line's."
+        yield (
+            (load.start < load.end) & (load.start < length),
+            f"loads.{number}.start",
+            "must be before its end and the line's.",
+        )
         yield load.end > 0, f"loads.{number}.end", outside
     for number, segment in enumerate(case.segments):
         for start, end in case.stretches(segment):
-            yield max(start, 0) < min(end, length), f"segments.{number}.start", "must be before its end, and on the line."
+            yield (
+                max(start, 0) < min(end, length),
+                f"segments.{number}.start",
+                "must be before its end, and on the line.",
+            )
     for number, zone in enumerate(case.soaking):
-        yield zone.front > zone.depth, f"soaking.{number}.front", "is not below the source. It is a depth from the surface."
+        yield (
+            zone.front > zone.depth,
+            f"soaking.{number}.front",
+            "is not below the source. It is a depth from the surface.",
+        )
 
     if any(springs.model == "loess" for _, springs in case.spring_tables()):
         underside = given(pipe.cover) + pipe.diameter
@@ -186,8 +240,16 @@ def value_rules(case: Case) -> Iterator[tuple[Any, str, str]]:
             for path, layer in log:
                 bottom = bottom + given(layer.thickness)
                 if layer.modulus is None:
-                    yield bottom <= underside + 1e-9, f"{path}.modulus", "is missing. The layer reaches below the pipe."
-            yield bottom > underside + 1e-3, "pipe.cover", "puts the pipe below the last layer. Add deeper layers."
+                    yield (
+                        bottom <= underside + 1e-9,
+                        f"{path}.modulus",
+                        "is missing. The layer reaches below the pipe.",
+                    )
+            yield (
+                bottom > underside + 1e-3,
+                "pipe.cover",
+                "puts the pipe below the last layer. Add deeper layers.",
+            )
 
 
 def oddities(case: Case) -> Iterator[str]:
@@ -197,7 +259,9 @@ def oddities(case: Case) -> Iterator[str]:
         if value and not low <= value <= high:
             yield f"{path} is {value.physical.kind.text(value)}, far from the usual range. Check its unit."
     layers = [layer for _, log in case.logs() for _, layer in log]
-    if (case.soaking or case.groundwater) and not any(layer.soaked_modulus or layer.collapsibility for layer in layers):
+    if (case.soaking or case.groundwater) and not any(
+        layer.soaked_modulus or layer.collapsibility for layer in layers
+    ):
         yield "No layer has soaked_modulus or collapsibility, so soaking softens nothing."
     if case.line.mesh is not None and case.line.element is not None:
         yield "line.element has no effect, because line.mesh gives the nodes."

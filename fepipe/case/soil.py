@@ -47,7 +47,9 @@ class Layer(Overridable):
     soaked_break: Annotated[Value | None, _SOIL_STRESS] = None
     soaked_stiffening: Annotated[Value, Physical(q.NUMBER, above=0, usual=(0.05, 50))] = 1.0
     collapsibility: Collapsibility | None = None
-    initial_collapse_pressure: Annotated[float | None, Physical(q.SOIL_STRESS, above=0, may_be_random=False)] = None
+    initial_collapse_pressure: Annotated[
+        float | None, Physical(q.SOIL_STRESS, above=0, may_be_random=False)
+    ] = None
     collapsibility_factor: Annotated[Value, Physical(q.NUMBER, least=0, usual=(0.1, 10))] = 1.0
 
 

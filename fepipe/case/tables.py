@@ -66,7 +66,14 @@ class TableFile(Section):
         """The same, for the reader."""
         where = tuple((name, str(value)) for name, value in (self.where or {}).items())
         return TableOptions(
-            self.sheet, where, self.decimal, self.delimiter, self.encoding, self.dates, self.missing, in_case_file=True
+            self.sheet,
+            where,
+            self.decimal,
+            self.delimiter,
+            self.encoding,
+            self.dates,
+            self.missing,
+            in_case_file=True,
         )
 
     def two_columns(self, reading: Reading, *usual: tuple[str, ...]) -> tuple["Rows", list["Heading"]]:
@@ -75,7 +82,11 @@ class TableFile(Section):
 
         table = open_table(reading.locate(self.file or ""), self.options, self.columns or ())
         named = [heading for heading in table.headings if heading.text]
-        found = [table.column(name) for name in self.columns] if self.columns else [table.optional(*n) for n in usual]
+        found = (
+            [table.column(name) for name in self.columns]
+            if self.columns
+            else [table.optional(*n) for n in usual]
+        )
         if len(named) == 2 and None in found:
             found = [*named[::-1]] if found[0] == named[1] or found[1] == named[0] else [*named]
         headings = [heading for heading in found if heading]
@@ -110,7 +121,9 @@ def read_profile(source: TableFile, reading: Reading) -> Points:
     if chainage.size < 2:
         raise InputError(f"{rows.table.path} has one point. A profile needs two or more.")
     if (twice := np.diff(chainage[order]) == 0).any():
-        raise rows.error(order[twice.argmax() + 1], headings[0], "occurs twice. Keep one row for each chainage.")
+        raise rows.error(
+            order[twice.argmax() + 1], headings[0], "occurs twice. Keep one row for each chainage."
+        )
     if settlement.max() <= 0 and settlement.min() < 0:
         reading.warnings.append(
             f"{rows.table.path.name}: every settlement is negative, which fepipe reads as heave. "
@@ -145,13 +158,21 @@ def _collapsibility(typed: Any, info: ValidationInfo) -> Points:
     if strains.min() < 0 or strains.max() > 0.3:
         raise InputError('has a strain outside 0 to 30 %. Write 1.4 per cent as "1.4 %" or as 0.014.')
     if (np.diff(strains) < 0).any():
-        info.context.warnings.append("A collapsibility table falls after its peak. It is held at the peak instead.")
+        info.context.warnings.append(
+            "A collapsibility table falls after its peak. It is held at the peak instead."
+        )
     return tuple(zip(pressures.tolist(), np.maximum.accumulate(strains).tolist(), strict=True))
 
 
 def _typed_pairs(typed: Any) -> tuple[Floats, Floats]:
-    if not typed or not isinstance(typed, list | tuple) or any(not isinstance(p, list | tuple) or len(p) != 2 for p in typed):
-        raise InputError('is not a table. Give pairs, as in [["50 kPa", "1.4 %"], ["100 kPa", "2.5 %"]], or a file.')
+    if (
+        not typed
+        or not isinstance(typed, list | tuple)
+        or any(not isinstance(p, list | tuple) or len(p) != 2 for p in typed)
+    ):
+        raise InputError(
+            'is not a table. Give pairs, as in [["50 kPa", "1.4 %"], ["100 kPa", "2.5 %"]], or a file.'
+        )
     values = np.zeros((len(typed), 2))
     for row, column in np.ndindex(values.shape):
         try:

@@ -113,7 +113,9 @@ def _distribution(typed: Mapping[str, Any], physical: Physical) -> Marginal:
     if family is None:
         raise SubkeyError("dist", 'is missing. Name the family, as in dist = "normal".')
     if family not in get_args(Family):
-        raise SubkeyError("dist", f"is not a known family. {suggestion(str(family), get_args(Family), 'families')}")
+        raise SubkeyError(
+            "dist", f"is not a known family. {suggestion(str(family), get_args(Family), 'families')}"
+        )
 
     def read(key: str, kind: Kind = physical.kind) -> float:
         try:
@@ -132,7 +134,9 @@ def _distribution(typed: Mapping[str, Any], physical: Physical) -> Marginal:
         return Marginal(family, physical.checked((low + high) / 2), (high - low) / math.sqrt(12))
 
     if "mean" not in typed:
-        raise SubkeyError("mean", "is missing. Give mean with std or cov; a uniform one may have min and max instead.")
+        raise SubkeyError(
+            "mean", "is missing. Give mean with std or cov; a uniform one may have min and max instead."
+        )
     mean = read("mean")
     if ("std" in typed) == ("cov" in typed):
         raise SubkeyError("std", "or cov must be given, but not both.")
@@ -142,7 +146,9 @@ def _distribution(typed: Mapping[str, Any], physical: Physical) -> Marginal:
     if "cov" in typed and std > 3 * abs(mean):
         raise SubkeyError("cov", 'is a ratio, and at most 3. Write 25 per cent as 0.25 or as "25 %".')
     if family in POSITIVE_FAMILIES and not 1e-6 * mean <= std <= 100 * mean:
-        raise SubkeyError("mean", f"must be above zero, and std 1e-6 to 100 times it, for a {family} distribution.")
+        raise SubkeyError(
+            "mean", f"must be above zero, and std 1e-6 to 100 times it, for a {family} distribution."
+        )
     if not low <= mean <= high:
         raise SubkeyError("mean", "must lie between min and max.")
     return Marginal(family, mean, std, low, high)

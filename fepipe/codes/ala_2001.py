@@ -25,7 +25,12 @@ def adhesion_factor(cohesion: Value) -> Value:
 
 
 def axial_resistance(
-    diameter: Value, depth: Value, effective_weight: Value, cohesion: Value, friction_angle: Value, coating: Value
+    diameter: Value,
+    depth: Value,
+    effective_weight: Value,
+    cohesion: Value,
+    friction_angle: Value,
+    coating: Value,
 ) -> Value:
     """Tu = pi D a c + pi D H g' (1 + K0) / 2 tan(f phi), with K0 = 1 - sin phi."""
     at_rest = 1 - np.sin(friction_angle)
@@ -43,13 +48,20 @@ def uplift_resistance(
 
 
 def bearing_resistance(
-    diameter: Value, depth: Value, effective_weight: Value, weight: Value, cohesion: Value, friction_angle: Value
+    diameter: Value,
+    depth: Value,
+    effective_weight: Value,
+    weight: Value,
+    cohesion: Value,
+    friction_angle: Value,
 ) -> Value:
     """Qd = Nc c D + Nq g' H D + Ng g D^2 / 2."""
     angle = np.maximum(friction_angle, 1e-7)  # Nc tends to 2 + pi
     n_c = (_n_q(angle) - 1) / np.tan(angle)
     n_g = np.exp(0.18 * np.degrees(friction_angle) - 2.5)
-    return (n_c * cohesion + _n_q(friction_angle) * effective_weight * depth + n_g * weight * diameter / 2) * diameter
+    return (
+        n_c * cohesion + _n_q(friction_angle) * effective_weight * depth + n_g * weight * diameter / 2
+    ) * diameter
 
 
 def yield_displacements(diameter: Value, depth: Value, clay: bool) -> tuple[Value, Value, Value]:

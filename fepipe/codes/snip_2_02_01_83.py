@@ -13,7 +13,9 @@ def initial_collapse_pressure(pressures: Floats, strains: Floats) -> float | Non
     if strains[-1] < COLLAPSIBLE:
         return None
     stop = int(np.argmax(strains >= COLLAPSIBLE)) + 1
-    return float(np.interp(COLLAPSIBLE, np.append(0, strains[:stop])[-2:], np.append(0, pressures[:stop])[-2:]))
+    return float(
+        np.interp(COLLAPSIBLE, np.append(0, strains[:stop])[-2:], np.append(0, pressures[:stop])[-2:])
+    )
 
 
 def collapse(strains: Floats, thicknesses: Floats) -> float:

@@ -12,7 +12,8 @@ _FOLDER = Path(__file__).parent
 def titles() -> dict[str, str]:
     """Each example's name and title."""
     return {
-        path.stem: tomllib.loads(path.read_text(encoding="utf-8"))["title"] for path in sorted(_FOLDER.glob("*.toml"))
+        path.stem: tomllib.loads(path.read_text(encoding="utf-8"))["title"]
+        for path in sorted(_FOLDER.glob("*.toml"))
     }
 
 

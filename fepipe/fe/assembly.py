@@ -24,7 +24,9 @@ def respond(s: Structure, plastic: Floats, slip: Floats, displacement: Floats, l
     u, w, rotation = displacement[0::3], displacement[1::3], displacement[2::3]
     shape = beam.deform(s.length, np.diff(u), np.diff(w), rotation[:-1], rotation[1:], s.large)
     plastic, relief = _yield(s, shape, plastic, operating)
-    forces, stiffness = beam.resist(s.length, shape, s.ea, s.ei, operating * s.restrained_force, relief, s.large)
+    forces, stiffness = beam.resist(
+        s.length, shape, s.ea, s.ei, operating * s.restrained_force, relief, s.large
+    )
 
     unbalanced, rate = np.zeros(displacement.size), np.zeros(displacement.size)
     band = np.zeros((BAND, displacement.size))
@@ -47,11 +49,23 @@ def respond(s: Structure, plastic: Floats, slip: Floats, displacement: Floats, l
     tangent = sparse.dia_array((band, -np.arange(BAND)), shape=(displacement.size,) * 2)
     strain = np.array([shape.strain, shape.turn_1, shape.turn_2])
     return State(
-        level, displacement, plastic, slip, np.array(forces), strain, reaction, unbalanced, rate, noise, tangent
+        level,
+        displacement,
+        plastic,
+        slip,
+        np.array(forces),
+        strain,
+        reaction,
+        unbalanced,
+        rate,
+        noise,
+        tangent,
     )
 
 
-def close(s: Structure, displacement: Floats, level: float, unbalanced: Floats, rate: Floats, band: Floats) -> None:
+def close(
+    s: Structure, displacement: Floats, level: float, unbalanced: Floats, rate: Floats, band: Floats
+) -> None:
     """Add the loads and the end conditions, in place."""
     operating, moved = shares(level)
     unbalanced[1::3] += moved * s.load

@@ -25,7 +25,9 @@ for _function in (
 
 
 @register_jitable(**_OPTIONS)
-def _yield(s: Structure, shape: beam.Shape, element: int, operating: float, plastic: Floats, relief: Floats) -> None:
+def _yield(
+    s: Structure, shape: beam.Shape, element: int, operating: float, plastic: Floats, relief: Floats
+) -> None:
     """Update one element's plastic strains in place, and fill in their relief."""
     centre, half_range = steel.elastic_range(s.yield_strength, operating * s.hoop)
     axial = operating * s.restrained_stress + s.modulus * shape.strain - centre
@@ -56,7 +58,9 @@ def _respond(s, plastic, slip, displacement, level):  # type: ignore[no-untyped-
         shape = beam.deform(s.length[e], d[i + 3] - d[i], d[i + 4] - d[i + 1], d[i + 2], d[i + 5], s.large)
         if plastic.shape[1]:
             _yield(s, shape, e, operating, plastic, relief)
-        force, stiffness = beam.resist(s.length[e], shape, s.ea, s.ei, operating * s.restrained_force, relief, s.large)
+        force, stiffness = beam.resist(
+            s.length[e], shape, s.ea, s.ei, operating * s.restrained_force, relief, s.large
+        )
         strain[0, e], strain[1, e], strain[2, e] = shape.strain, shape.turn_1, shape.turn_2
         for row in range(6):
             forces[row, e] = force[row]
@@ -66,7 +70,9 @@ def _respond(s, plastic, slip, displacement, level):  # type: ignore[no-untyped-
 
     for cell in range(s.node.size):
         i, length = 3 * s.node[cell], s.cell_length[cell]
-        drag, axial, slip[cell] = supports.slide(d[i] - moved * s.shift[cell], slip[cell], s.friction[cell], s.friction_at[cell])
+        drag, axial, slip[cell] = supports.slide(
+            d[i] - moved * s.shift[cell], slip[cell], s.friction[cell], s.friction_at[cell]
+        )
         movement, branch, following = d[i + 1] - moved * s.ground[cell], 0, 0
         for k in range(s.corners.shape[1]):
             branch += s.corners[cell, k] < movement - AT_CORNER
@@ -77,7 +83,10 @@ def _respond(s, plastic, slip, displacement, level):  # type: ignore[no-untyped-
             -s.uplift_limit[cell],
             s.bearing_limit[cell],
         )
-        for freedom, pull, spring, ground in ((i, drag, axial, s.shift[cell]), (i + 1, reaction[cell], vertical, s.ground[cell])):
+        for freedom, pull, spring, ground in (
+            (i, drag, axial, s.shift[cell]),
+            (i + 1, reaction[cell], vertical, s.ground[cell]),
+        ):
             unbalanced[freedom] -= pull * length
             band[0, freedom] += spring * length
             rate[freedom] += spring * length * ground

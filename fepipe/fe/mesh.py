@@ -77,7 +77,9 @@ class Grading:
         """Nodes at every stop, and graded between them."""
         at, elements = self._elements_up_to(np.array(stops))
         parts = [
-            np.interp(np.linspace(first, last, max(1, int(np.ceil(last - first - 1e-6))) + 1)[1:], elements, at)
+            np.interp(
+                np.linspace(first, last, max(1, int(np.ceil(last - first - 1e-6))) + 1)[1:], elements, at
+            )
             for first, last in pairwise(np.interp(stops, at, elements))
         ]
         return np.concatenate([stops[:1], *parts])

@@ -62,7 +62,11 @@ def failure(status: int, state: State) -> AnalysisError:
     """Why loading stopped just beyond `state`."""
     operating, moved = shares(state.level)
     if state.level < OPERATING:
-        stage, level, where = "operation", operating, f"{operating:.1%} of its pressure and temperature change"
+        stage, level, where = (
+            "operation",
+            operating,
+            f"{operating:.1%} of its pressure and temperature change",
+        )
     else:
         stage, level, where = "ground", moved, f"{moved:.1%} of the ground's movement and the loads"
     if status == newton.STUCK:

@@ -49,7 +49,9 @@ def read_line_mesh(path: Path) -> LineMesh:
 
     used = np.unique(np.concatenate([mesh.cells[index].data.ravel() for index in lines]))
     if used.size < len(points):
-        notes.append(f"{path.name}: {len(points) - used.size} nodes belong to no line element and are left out.")
+        notes.append(
+            f"{path.name}: {len(points) - used.size} nodes belong to no line element and are left out."
+        )
     spans = np.sort(chainage[pairs], axis=1)
     groups = {name: _merged(spans[members]) for name, members in _groups(mesh, lines).items() if members.size}
     return LineMesh(np.unique(spans), groups, tuple(notes))
@@ -81,7 +83,9 @@ def _mended(path: Path, name: str) -> tuple[bytes, list[str]]:
     if name == "vtu" or re.search(rb"\$MeshFormat\s+\S+ 1 ", data[:100]):  # XML, or binary
         return data, []
     text = re.sub(r"\r\n?", "\n", data.decode(detect_encoding(data)))
-    if name == "abaqus" and (word := re.search(r"(?im)^\s*\*(ELGEN|NGEN|NFILL|NCOPY|ELCOPY|INCLUDE)\b", text)):
+    if name == "abaqus" and (
+        word := re.search(r"(?im)^\s*\*(ELGEN|NGEN|NFILL|NCOPY|ELCOPY|INCLUDE)\b", text)
+    ):
         raise InputError(
             f"{path} uses *{word[1].upper()}, which is not read. Export it with every node and element listed."
         )
@@ -100,10 +104,16 @@ def _renumbered(path: Path, text: str) -> tuple[str, list[str]]:
     rows = [row.split() for row in listing]
     notes = []
     if len(rows) != int(count):
-        notes.append(f"{path.name} announces {int(count)} elements but lists {len(rows)}. All that it lists are read.")
+        notes.append(
+            f"{path.name} announces {int(count)} elements but lists {len(rows)}. All that it lists are read."
+        )
     if any(row[1] == "1" and "0" in row[-2:] for row in rows):
-        notes.append(f"{path.name} numbers its nodes from 1, but its line elements count them from 0. They are read so.")
-        rows = [row[:-2] + [str(int(node) + 1) for node in row[-2:]] if row[1] == "1" else row for row in rows]
+        notes.append(
+            f"{path.name} numbers its nodes from 1, but its line elements count them from 0. They are read so."
+        )
+        rows = [
+            row[:-2] + [str(int(node) + 1) for node in row[-2:]] if row[1] == "1" else row for row in rows
+        ]
     return "\n".join([nodes + "$Elements", str(len(rows)), *map(" ".join, rows), "$EndElements", ""]), notes
 
 

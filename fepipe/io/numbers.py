@@ -22,7 +22,9 @@ def split_number(text: str) -> tuple[float, str]:
     typed, rest = re.sub("[−–]", "-", match[1]), text[match.end() :].strip()
     if _AMBIGUOUS.fullmatch(typed):
         whole, decimal = (f"{typed.replace(',', mark)} {rest}".strip() for mark in ("", "."))
-        raise InputError(f'is ambiguous: the comma may mark thousands or decimals. Write "{whole}" or "{decimal}".')
+        raise InputError(
+            f'is ambiguous: the comma may mark thousands or decimals. Write "{whole}" or "{decimal}".'
+        )
     digits = re.sub(_GAP, "", typed)
     if digits.count(",") + digits.count(".") > 1 and (grouped := _GROUPED.fullmatch(digits)):
         digits = digits.replace(grouped[1], "")

@@ -30,13 +30,17 @@ def staged(folder: Path, inputs: Iterable[Path]) -> Iterator[Path]:
             for target in (folder / file.name for file in files):
                 if target.is_dir() or (target.exists() and any(map(target.samefile, sources))):
                     what = "a folder" if target.is_dir() else "an input of this run"
-                    raise InputError(f"{target} is {what}, and a result would replace it. Choose another --out.")
+                    raise InputError(
+                        f"{target} is {what}, and a result would replace it. Choose another --out."
+                    )
             for file in files:
                 file.replace(folder / file.name)
         finally:
             shutil.rmtree(stage, ignore_errors=True)
     except OSError as error:
-        raise InputError(f"Cannot write to {folder}: {error.strerror or error}. Choose another --out.") from None
+        raise InputError(
+            f"Cannot write to {folder}: {error.strerror or error}. Choose another --out."
+        ) from None
 
 
 def json_text(document: Mapping[str, Any]) -> str:

@@ -122,7 +122,9 @@ def same_unit(first: str, second: str) -> bool:
 def _spelling(unit: str, kind: Kind) -> str:
     """The unit as pint spells it. Only short products of powers pass, for pint evaluates what it is given."""
     text = unicodedata.normalize("NFKC", unit.replace("º", "°").replace("˚", "°")).replace("−", "-")
-    text = re.sub(r"(?:°|deg(?:rees?)?\s|град\.?\s)\s*(?=[CСFKК]\b)", "", text).replace("°", "deg").rstrip(".")
+    text = (
+        re.sub(r"(?:°|deg(?:rees?)?\s|град\.?\s)\s*(?=[CСFKК]\b)", "", text).replace("°", "deg").rstrip(".")
+    )
     text = text.replace("′′", "inch").replace('"', "inch").replace("%", "percent")
     text = re.sub(r"(?<=[^\W\d])(?:\^|\*\*)?(-?[0-9])", r"**\1", text)
     text = re.sub(r"[\s·⋅]+", "*", re.sub(r"\s*([*/])\s*", r"\1", re.sub(r"\bper\b", "/", text)).strip())

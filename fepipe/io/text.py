@@ -25,7 +25,9 @@ def check_file(path: Path, limit: int) -> None:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     if size > limit:
-        raise InputError(f"{path} has {size / 1e6:,.0f} MB, past the limit of {limit / 1e6:,.0f} MB. Split it.")
+        raise InputError(
+            f"{path} has {size / 1e6:,.0f} MB, past the limit of {limit / 1e6:,.0f} MB. Split it."
+        )
 
 
 def read_text(path: Path, limit: int) -> str:

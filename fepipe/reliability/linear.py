@@ -21,7 +21,9 @@ class Linearised:
     pf: float
 
 
-def linearised(resistance_mean: float, resistance_std: float, load_mean: float, load_std: float) -> Linearised:
+def linearised(
+    resistance_mean: float, resistance_std: float, load_mean: float, load_std: float
+) -> Linearised:
     """beta = (mean R - mean S) / sqrt(std R^2 + std S^2), for independent R and S.
 
     Pichugin, Zima and Vynnykov, eq. 5 to 9, with the sum of squares that their Table 4 uses.
@@ -51,7 +53,11 @@ def contradicts(seen: int, samples: int, probability: float) -> bool:
     expected = samples * probability
     if expected / 1.5 <= seen <= expected * 1.5:
         return False
-    chance = special.bdtrc(seen - 1, samples, probability) if seen > expected else special.bdtr(seen, samples, probability)
+    chance = (
+        special.bdtrc(seen - 1, samples, probability)
+        if seen > expected
+        else special.bdtr(seen, samples, probability)
+    )
     return bool(chance < _SIGNIFICANCE)
 
 
@@ -61,4 +67,13 @@ def heavy_upper_tail(values: Floats, mean: float, std: float) -> tuple[float, in
     deviations = safety_index(probability)
     seen = int(np.count_nonzero(values > mean + deviations * std))
     expected = probability * values.size
-    return (deviations, seen, expected) if seen > expected and contradicts(seen, values.size, probability) else None
+    return (
+        (deviations, seen, expected)
+        if seen > expected and contradicts(seen, values.size, probability)
+        else None
+    )
+
+
+def index_error(beta: float, skewness: float, kurtosis: float, samples: int) -> float:
+    """The standard error of mean / std from a sample, by the delta method."""
+    return math.sqrt(max(1 - beta * skewness + beta**2 * (kurtosis - 1) / 4, 0) / samples)

@@ -10,6 +10,7 @@ from fepipe.arrays import Floats
 
 Family: TypeAlias = Literal["normal", "lognormal", "gumbel", "weibull", "gamma", "uniform"]
 POSITIVE_FAMILIES = ("lognormal", "weibull", "gamma")
+_NEGLIGIBLE = 1e-30
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,36 @@ class Marginal:
         with np.errstate(all="ignore"):
             return float(self.parent.cdf(self.low)), float(self.parent.sf(self.high))
 
+    def frozen(self) -> Any:
+        """The cut distribution as a frozen `scipy.stats` one."""
+        from scipy import stats
+
+        below, above = self.cut
+        if below + above <= _NEGLIGIBLE:
+            return self.parent
+        if self.family == "normal":
+            low, high = ((limit - self.mean) / self.std for limit in (self.low, self.high))
+            return stats.truncnorm(low, high, self.mean, self.std)
+        parent, kept = self.parent, 1 - below - above
+        methods = {
+            "_pdf": lambda _, x: parent.pdf(x) / kept,
+            "_cdf": lambda _, x: (parent.cdf(x) - below) / kept,
+            "_sf": lambda _, x: (parent.sf(x) - above) / kept,
+            "_ppf": lambda _, p: parent.ppf(below + p * kept),
+            "_isf": lambda _, p: parent.isf(above + p * kept),
+        }
+        low, high = parent.support()
+        return type("truncated", (stats.rv_continuous,), methods)(
+            a=max(low, self.low), b=min(high, self.high)
+        )()
+
     def from_normal(self, u: Floats) -> Floats:
         """The values that are as rare as the standard normal values `u`, accurate in both tails."""
         from scipy import special
 
         below, above = self.cut
         if self.family in ("normal", "lognormal"):
-            if below + above > 1e-30:
+            if below + above > _NEGLIGIBLE:
                 u = _cut_quantile(u, below, above, special.ndtri, lambda p: -special.ndtri(p))
             if self.family == "normal":
                 x = self.mean + self.std * u
@@ -48,6 +72,24 @@ class Marginal:
         else:
             x = _cut_quantile(u, below, above, self.parent.ppf, self.parent.isf)
         return np.clip(x, self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Frozen:
+    """A caller's own `scipy.stats` distribution."""
+
+    distribution: Any
+
+    def from_normal(self, u: Floats) -> Floats:
+        """As `Marginal.from_normal`."""
+        law = self.distribution
+        if getattr(getattr(law, "dist", None), "name", "") == "norm":
+            return self._moments[0] + self._moments[1] * u
+        return _cut_quantile(u, 0.0, 0.0, law.ppf, law.isf)
+
+    @functools.cached_property
+    def _moments(self) -> tuple[float, float]:
+        return float(self.distribution.mean()), float(self.distribution.std())
 
 
 def _cut_quantile(u: Floats, below: float, above: float, ppf: Any, isf: Any) -> Floats:
@@ -80,6 +122,9 @@ def _by_moments(family: Family, mean: float, std: float) -> Any:
         case "weibull":
             spread = np.log1p((std / mean) ** 2)
             power = optimize.brentq(
-                lambda h: special.gammaln(1 + 2 * h) - 2 * special.gammaln(1 + h) - spread, 1e-12, 100, xtol=1e-15
+                lambda h: special.gammaln(1 + 2 * h) - 2 * special.gammaln(1 + h) - spread,
+                1e-12,
+                100,
+                xtol=1e-15,
             )
             return stats.weibull_min(1 / power, scale=mean / special.gamma(1 + power))

@@ -118,7 +118,8 @@ def column_terms(
 def overburden_at(strata: list[Stratum], depth: Value, soaked: bool = False) -> Value:
     """Vertical stress from the soil's weight, all dry or all soaked."""
     return GRAVITY * sum(
-        (s.soaked_density if soaked else s.density) * (np.clip(depth, s.top, s.bottom) - s.top) for s in strata
+        (s.soaked_density if soaked else s.density) * (np.clip(depth, s.top, s.bottom) - s.top)
+        for s in strata
     )
 
 

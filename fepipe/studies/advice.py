@@ -30,7 +30,11 @@ def _mesh(mesh: MeshCheck) -> Iterator[str]:
     if mesh.change is None and mesh.automatic:
         yield "The automatic mesh could not be refined further, so its convergence is not confirmed."
     elif mesh.change is not None and mesh.change > MESH_EFFECT:
-        mend = "Strain that gathers in a hinge may need more steel.hardening." if mesh.automatic else "Leave the mesh to fepipe, or refine it."
+        mend = (
+            "Strain that gathers in a hinge may need more steel.hardening."
+            if mesh.automatic
+            else "Leave the mesh to fepipe, or refine it."
+        )
         yield f"The mesh is too coarse: halving its elements changes stress, settlement or strain by {mesh.change:.1%}. {mend}"
 
 
@@ -65,7 +69,10 @@ def _ends(loading: Loading) -> Iterator[str]:
 
 def _steel(loading: Loading) -> Iterator[str]:
     case, summary = loading.case, loading.summary
-    strength, peak = float(case.steel.strength) / 1e6, max(summary["von_mises_mpa"], summary["longitudinal_mpa"])
+    strength, peak = (
+        float(case.steel.strength) / 1e6,
+        max(summary["von_mises_mpa"], summary["longitudinal_mpa"]),
+    )
     if not case.analysis.plasticity and summary["von_mises_mpa"] > strength:
         yield (
             f"The stress of {peak:.0f} MPa passes the yield strength of {strength:.0f} MPa, so this elastic run "
@@ -75,7 +82,11 @@ def _steel(loading: Loading) -> Iterator[str]:
         yield f"The longitudinal stress of {peak:.0f} MPa passes the yield strength of {strength:.0f} MPa."
     if case.analysis.plasticity and summary["max_compressive_strain"] > strain_capacities(case)[1]:
         yield "The compressive strain passes its limit. A beam cannot wrinkle, so figures beyond that point are indicative."
-    if case.checks.compressive_strain is None and case.pipe.diameter > 120 * case.pipe.wall and "strain" in case.checks.codes:
+    if (
+        case.checks.compressive_strain is None
+        and case.pipe.diameter > 120 * case.pipe.wall
+        and "strain" in case.checks.codes
+    ):
         yield "The default compressive strain limit is meant for D/t up to 120. Give checks.compressive_strain."
 
 
@@ -89,7 +100,14 @@ def _geometry(loading: Loading) -> Iterator[str]:
     x = loading.layout.x
     extra_nearby = float(np.max(np.interp(x + 200, x, extra) - extra))  # distant troughs do not pull together
     friction = float(np.mean(s.friction)) or np.inf
-    gripped = min(np.sqrt(s.ea * friction * extra_nearby), np.sqrt(s.ea * friction / s.friction_at.min()) * extra_nearby / 2) if friction < np.inf else 0.0
+    gripped = (
+        min(
+            np.sqrt(s.ea * friction * extra_nearby),
+            np.sqrt(s.ea * friction / s.friction_at.min()) * extra_nearby / 2,
+        )
+        if friction < np.inf
+        else 0.0
+    )
     held = 0.0 if {"free", "infinite"} & set(loading.case.line.ends) else s.ea * extra[-1] / (x[-1] - x[0])
     stress = max(gripped, held) * s.modulus / s.ea / 1e6
     if stress > max(STRETCH_EFFECT * loading.summary["longitudinal_mpa"], 5.0) or np.abs(slopes).max() > 0.1:
@@ -104,7 +122,9 @@ def _contact(loading: Loading) -> Iterator[str]:
     strata = site.strata_at(case, line.cells.middle) if site.has_loess(case) else []
     soil = grip_along(case, line.cells, line.tube, strata)
     assumed = any(
-        springs.model == "loess" and None in (springs.friction_angle, springs.cohesion) and None in (springs.uplift, springs.bearing)
+        springs.model == "loess"
+        and None in (springs.friction_angle, springs.cohesion)
+        and None in (springs.uplift, springs.bearing)
         for _, springs in case.spring_tables()
     )
     strength = (
@@ -122,7 +142,7 @@ def _contact(loading: Loading) -> Iterator[str]:
         if (usage * soil.bonded).max() > 1:
             yield (
                 f"Bonded contact: the soil {verb} with {load[worst, 0] / 1e3:.0f} kN/m, past its {name} limit of "
-                f"{load[worst, 0] / usage[worst, 0] / 1e3:.0f} kN/m. Compare with springs.contact = \"limited\"."
+                f'{load[worst, 0] / usage[worst, 0] / 1e3:.0f} kN/m. Compare with springs.contact = "limited".'
             )
     if assumed and (reached or not line.only_bends):
         yield f"{strength} Give springs.friction_angle and springs.cohesion."

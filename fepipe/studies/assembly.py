@@ -54,7 +54,9 @@ def line_of(case: Case, layout: Layout) -> Line:
     if strata:
         on_loess = np.greater(grip.bearing_width, 0)
         width = np.where(on_loess, grip.bearing_width, 1.0)
-        terms = loess.column_terms(strata, layout.sublayers, site.water_of(case), cells.edges, site.underside(case), width)
+        terms = loess.column_terms(
+            strata, layout.sublayers, site.water_of(case), cells.edges, site.underside(case), width
+        )
         if not on_loess.all():
             terms = [replace(term, sizes=[size * on_loess for size in term.sizes]) for term in terms]
     if np.any(grip.up_compliance):
@@ -138,6 +140,9 @@ def _movement(case: Case, x: Floats, cells: Cells) -> tuple[Value, Value]:
                 part = entry.settlement * ground.step(cells.middle, entry.at)
                 shift = shift + entry.shift * ground.step(cells.middle, entry.at)
             case "table":
-                part = entry.scale * ground.surveyed(x, *np.transpose(case.origin.profiles[number]))[cells.node, None]
+                part = (
+                    entry.scale
+                    * ground.surveyed(x, *np.transpose(case.origin.profiles[number]))[cells.node, None]
+                )
         settlement = settlement + part
     return settlement, shift

@@ -58,11 +58,24 @@ def checks_of(case: Case, x: Floats, tube: Tube, response: Response) -> list[Che
         else:
             difference = en1993_4_3.differences_in_window(x, response.settlement)
             formula = "difference in settlement within 40 m <= limit"
-            checks.append(_check("settlement", "EN 1993-4-3", "as quoted", x, difference, case.checks.settlement, "mm", formula))
+            checks.append(
+                _check(
+                    "settlement",
+                    "EN 1993-4-3",
+                    "as quoted",
+                    x,
+                    difference,
+                    case.checks.settlement,
+                    "mm",
+                    formula,
+                )
+            )
     return checks
 
 
-def _check(name: str, code: str, clause: str, x: Floats, demand: Value, limit: Value, unit: str, formula: str) -> Check:
+def _check(
+    name: str, code: str, clause: str, x: Floats, demand: Value, limit: Value, unit: str, formula: str
+) -> Check:
     demands, limits = (np.ravel(array) for array in np.broadcast_arrays(np.maximum(demand, 0), limit))
     usage = np.divide(demands, limits, out=np.where(demands > 0, np.inf, 0.0), where=limits > 0)
     worst = int(np.lexsort((demands, usage))[-1]) if np.isinf(usage).any() else int(usage.argmax())
@@ -87,16 +100,40 @@ def _snip(case: Case, code: str, x: Floats, tube: Tube, response: Response, wall
     r1_text = f"R1 = UTS m / (k1 kn) = {uts / 1e6:.4g} * {m:g} / ({settings.k1:g} * {kn:.4g})"
     limit_text = f"L = m SMYS / (0.9 kn) = {m:g} * {smys / 1e6:.4g} / (0.9 * {kn:.4g})"
     hoop = hoop_stress(tube.pressure / case.operation.pressure_factor, tube.diameter, tube.wall)
-    axial = (wall.unrelieved_highest + wall.unrelieved_lowest) / 2 if response.plastic_strain is not None else response.axial
+    axial = (
+        (wall.unrelieved_highest + wall.unrelieved_lowest) / 2
+        if response.plastic_strain is not None
+        else response.axial
+    )
 
-    yield _check(f"{code}_hoop_strength", title, clauses[0], x, tube.hoop, r1, "MPa", f"n p Din / 2t <= {r1_text}")
+    yield _check(
+        f"{code}_hoop_strength", title, clauses[0], x, tube.hoop, r1, "MPa", f"n p Din / 2t <= {r1_text}"
+    )
     psi = snip.biaxial_factor(tube.hoop / r1)
     formula = f"|axial| <= R1, or psi R1 in compression; psi = {psi:.3f}, {r1_text}"
-    yield _check(f"{code}_axial_strength", title, clauses[1], x, np.abs(axial), np.where(axial < 0, psi, 1) * r1, "MPa", formula)
+    yield _check(
+        f"{code}_axial_strength",
+        title,
+        clauses[1],
+        x,
+        np.abs(axial),
+        np.where(axial < 0, psi, 1) * r1,
+        "MPa",
+        formula,
+    )
     yield _check(f"{code}_hoop", title, clauses[2], x, hoop, limit, "MPa", f"p Din / 2t <= {limit_text}")
     stress, psi = _under(hoop, tube, wall), snip.biaxial_factor(hoop / limit)
     formula = f"|longitudinal| <= L, or psi L in compression; psi = {psi:.3f}, {limit_text}"
-    yield _check(f"{code}_longitudinal", title, clauses[2], x, np.abs(stress), np.where(stress < 0, psi, 1) * limit, "MPa", formula)
+    yield _check(
+        f"{code}_longitudinal",
+        title,
+        clauses[2],
+        x,
+        np.abs(stress),
+        np.where(stress < 0, psi, 1) * limit,
+        "MPa",
+        formula,
+    )
 
 
 def _asme(case: Case, code: str, x: Floats, tube: Tube, wall: Wall) -> Iterator[Check]:
@@ -107,7 +144,9 @@ def _asme(case: Case, code: str, x: Floats, tube: Tube, wall: Wall) -> Iterator[
     limit_text = f"0.9 SMYS = 0.9 * {smys / 1e6:.4g}"
     formula = f"p D / 2t <= F SMYS = {factor:g} * {smys / 1e6:.4g}"
     yield _check(f"{code}_hoop", title, clauses[0], x, hoop, factor * smys, "MPa", formula)
-    yield _check(f"{code}_longitudinal", title, clauses[1], x, np.abs(stress), limit, "MPa", f"|SL| <= {limit_text}")
+    yield _check(
+        f"{code}_longitudinal", title, clauses[1], x, np.abs(stress), limit, "MPa", f"|SL| <= {limit_text}"
+    )
     formula = f"sqrt(SH^2 - SH SL + SL^2) with SH = {hoop / 1e6:.4g} <= {limit_text}"
     yield _check(f"{code}_combined", title, clauses[2], x, von_mises(hoop, stress), limit, "MPa", formula)
 
@@ -115,7 +154,9 @@ def _asme(case: Case, code: str, x: Floats, tube: Tube, wall: Wall) -> Iterator[
 def _strain(case: Case, x: Floats, tube: Tube, wall: Wall) -> Iterator[Check]:
     tensile, compressive = strain_capacities(case)
     own = "checks.tensile_strain" if case.checks.tensile_strain is not None else "default"
-    yield _check("tensile_strain", "Strain limit", own, x, wall.stretched, tensile, "%", "tensile strain <= limit")
+    yield _check(
+        "tensile_strain", "Strain limit", own, x, wall.stretched, tensile, "%", "tensile strain <= limit"
+    )
     own, formula = "checks.compressive_strain", "compressive strain <= limit"
     if case.checks.compressive_strain is None:
         own = "default"

@@ -35,12 +35,20 @@ def collapse_at(case: Case, edges: Floats, sublayers: tuple[int, ...]) -> Collap
     strata, water = site.strata_at(case, np.array([[at]])), site.water_of(case)
 
     def settlement(strata: list[loess.Stratum]) -> float:
-        return float(Springs.of(loess.column_terms(strata, sublayers, water, edges, underside, 1.0)).curves(1).free_field[0])
+        return float(
+            Springs.of(loess.column_terms(strata, sublayers, water, edges, underside, 1.0))
+            .curves(1)
+            .free_field[0]
+        )
 
-    softening = settlement(strata) - settlement([replace(stratum, soaked=None, collapse=None) for stratum in strata])
+    softening = settlement(strata) - settlement(
+        [replace(stratum, soaked=None, collapse=None) for stratum in strata]
+    )
     wide, deepest = 0.0, 0.0
     for stratum in strata:
-        top, bottom = (float(np.ravel(z)[0]) for z in (np.clip(underside, stratum.top, stratum.bottom), stratum.bottom))
+        top, bottom = (
+            float(np.ravel(z)[0]) for z in (np.clip(underside, stratum.top, stratum.bottom), stratum.bottom)
+        )
         depths = top + (np.arange(_SLICES) + 0.5) * (bottom - top) / _SLICES
         strains = np.ravel(collapsibility(stratum, loess.overburden_at(strata, depths, soaked=True)))
         wide += code.collapse(strains, np.full(_SLICES, (bottom - top) / _SLICES))

@@ -17,7 +17,12 @@ YIELDED_TOLERANCE = 0.015
 """For strains past yield, which gather in a short hinge."""
 _ROUNDS = 5
 _LARGEST_CHECKED = 50_000
-_FLOORS = {"sigma_dif_mpa": 0.5, "differential_settlement_mm": 0.05, "max_tensile_strain": 2e-4, "max_compressive_strain": 2e-4}
+_FLOORS = {
+    "sigma_dif_mpa": 0.5,
+    "differential_settlement_mm": 0.05,
+    "max_tensile_strain": 2e-4,
+    "max_compressive_strain": 2e-4,
+}
 """Changes are taken relative to at least these."""
 
 
@@ -50,15 +55,22 @@ def converge(case: Case, spread: Case | None = None, watch: bool = True) -> tupl
                 raise
             break
         change = max(
-            abs(finer.summary[key] - loading.summary[key]) / max(finer.summary[key], floor) for key, floor in _FLOORS.items()
+            abs(finer.summary[key] - loading.summary[key]) / max(finer.summary[key], floor)
+            for key, floor in _FLOORS.items()
         )
-        if not remaining or change <= (YIELDED_TOLERANCE if loading.solution.state.plastic.any() else STRESS_TOLERANCE):
-            return loading, _report(loading, automatic, change, layout.x.size - 1, finer.summary["sigma_dif_mpa"])
+        if not remaining or change <= (
+            YIELDED_TOLERANCE if loading.solution.state.plastic.any() else STRESS_TOLERANCE
+        ):
+            return loading, _report(
+                loading, automatic, change, layout.x.size - 1, finer.summary["sigma_dif_mpa"]
+            )
         loading = finer
     return loading, _report(loading, automatic, None, None, None)
 
 
-def _report(loading: Loading, automatic: bool, change: float | None, elements: int | None, stress: float | None) -> MeshCheck:
+def _report(
+    loading: Loading, automatic: bool, change: float | None, elements: int | None, stress: float | None
+) -> MeshCheck:
     x, sublayers = loading.layout.x, sum(loading.layout.sublayers)
     return MeshCheck(automatic, x.size - 1, sublayers, float(np.diff(x).min()), change, elements, stress)
 
@@ -71,6 +83,10 @@ def _finer(loading: Loading, everywhere: bool) -> Layout | None:
         bending = np.abs(loading.response.bending[:, 0])
         bent = np.convolve(bending >= 0.02 * bending.max(), np.ones(6))[3:-3] > 0
         chosen &= bent
-    times = 1 if any(springs.sublayer for _, springs in case.spring_tables()) or sum(loading.layout.sublayers) > 90 else 2
+    times = (
+        1
+        if any(springs.sublayer for _, springs in case.spring_tables()) or sum(loading.layout.sublayers) > 90
+        else 2
+    )
     layout = Layout(mesh.bisected(x, chosen), tuple(times * count for count in loading.layout.sublayers))
     return layout if chosen.any() and layouts.fits(layout) else None

@@ -51,22 +51,32 @@ def grip_of(case: Case, springs: SpringsSection, tube: Tube, strata: list[loess.
     uplift, uplift_at = _spring(springs.uplift, np.inf, 1.0)
     if springs.model == "explicit":
         bearing, bearing_at = _spring(springs.bearing, np.inf, 1.0)
-        return Grip(uplift, 0.0, bearing, friction, friction_at, bonded, 0.0, uplift_at / uplift, bearing_at / bearing)
+        return Grip(
+            uplift, 0.0, bearing, friction, friction_at, bonded, 0.0, uplift_at / uplift, bearing_at / bearing
+        )
 
     # Pichugin and Vynnykov (2014), eq. 1: the reaction is c D y, up to R D.
     coefficient = springs.coefficient
     if coefficient is None:
-        coefficient = winkler.subgrade_coefficient(given(springs.modulus), given(springs.poisson), tube.diameter)
+        coefficient = winkler.subgrade_coefficient(
+            given(springs.modulus), given(springs.poisson), tube.diameter
+        )
     compliance = 1 / (coefficient * tube.diameter)
     bearing = _or(springs.bearing_resistance, np.inf) * tube.diameter
     return Grip(uplift, 0.0, bearing, friction, friction_at, bonded, 0.0, compliance, compliance)
 
 
 def _from_soil(case: Case, springs: SpringsSection, tube: Tube, strata: list[loess.Stratum]) -> Grip:
-    diameter, depth, is_loess = tube.diameter, given(case.pipe.cover) + tube.diameter / 2, springs.model == "loess"
+    diameter, depth, is_loess = (
+        tube.diameter,
+        given(case.pipe.cover) + tube.diameter / 2,
+        springs.model == "loess",
+    )
     angle = _or(springs.friction_angle, ASSUMED_FRICTION_ANGLE)
     cohesion = _or(springs.cohesion, ASSUMED_COHESION if is_loess else 0.0)
-    weight = springs.unit_weight if springs.unit_weight is not None else loess.overburden_at(strata, depth) / depth
+    weight = (
+        springs.unit_weight if springs.unit_weight is not None else loess.overburden_at(strata, depth) / depth
+    )
     effective = _or(springs.effective_unit_weight, weight)
     clay = springs.soil == "clay" or (springs.soil is None and bool(np.any(cohesion > 0)))
     axial_at, uplift_at, bearing_at = ala_2001.yield_displacements(diameter, depth, clay)

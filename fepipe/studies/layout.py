@@ -62,7 +62,13 @@ def extended(case: Case, layout: Layout, spread: Case | None = None) -> Layout:
     grading = mesh.Grading([*grading.stretches, *ends], scales.coarse)
     first = min(start for start, _, _ in grading.stretches) - scales.decay
     last = max(end for _, end, _ in grading.stretches) + scales.decay
-    _check_size(case, "line.ends", x.size + grading.count(first, 0) + grading.count(case.length, last), (), case.length)
+    _check_size(
+        case,
+        "line.ends",
+        x.size + grading.count(first, 0) + grading.count(case.length, last),
+        (),
+        case.length,
+    )
     if case.line.ends[0] == "infinite" and x[0] == 0:
         x = np.append(grading.nodes([first, 0.0])[:-1], x)
     if case.line.ends[1] == "infinite" and x[-1] <= case.length:
@@ -77,15 +83,25 @@ def fits(layout: Layout) -> bool:
 
 def scales_of(case: Case) -> Scales:
     """From lambda = (k / 4 EI)^(1/4) of the stiffest and the softest soil, on a trial mesh."""
-    places = [float(at) for at in (*(zone.at for zone in case.soaking), *cuts_of(case)) if 0 < at < case.length]
+    places = [
+        float(at) for at in (*(zone.at for zone in case.soaking), *cuts_of(case)) if 0 < at < case.length
+    ]
     trial = np.unique(np.concatenate([np.linspace(0, case.length, 9), places[:200]]))
     line = line_of(case, Layout(trial, _sublayers(case, case, FEWEST_SUBLAYERS)))
-    curves, ei, diameter = line.springs.curves(line.cells.node.size), line.tube.bending_stiffness, line.tube.diameter
+    curves, ei, diameter = (
+        line.springs.curves(line.cells.node.size),
+        line.tube.bending_stiffness,
+        line.tube.diameter,
+    )
     shortest, longest = (float(4 * ei * slope) ** 0.25 for slope in (curves.slope.min(), curves.slope.max()))
 
     # Where the soil gives way, the pipe spans as a guided cantilever under the soil's limit.
     limits = np.concatenate([np.ravel(line.uplift_limit), np.ravel(line.bearing_limit), [np.inf]])
-    moved = np.ptp(curves.free_field) + sum(abs(float(entry.settlement)) for entry in case.ground) + np.ptp(line.ground)
+    moved = (
+        np.ptp(curves.free_field)
+        + sum(abs(float(entry.settlement)) for entry in case.ground)
+        + np.ptp(line.ground)
+    )
     span = float(12 * ei * moved / limits[limits > 0].min()) ** 0.25
     fine = max(min(0.07 * (shortest * longest) ** 0.5, case.length / 40), 2 * SHORTEST * diameter)
     return Scales(float(fine), float(max(0.5 * shortest, fine)), 1.5 * longest + span, 9 * longest + span)
@@ -95,7 +111,11 @@ def _grading(case: Case, scales: Scales) -> mesh.Grading:
     floor = 4 * SHORTEST * float(np.max(case.pipe.diameter))
     stretches = []
     for start, end, detail in _features(case):
-        size = min(scales.fine, max(detail / 4, floor)) if 0 < detail < 16 * scales.fine else max(scales.fine, detail / 16)
+        size = (
+            min(scales.fine, max(detail / 4, floor))
+            if 0 < detail < 16 * scales.fine
+            else max(scales.fine, detail / 16)
+        )
         first, last = float(np.min(start)), float(np.max(end))
         stretches.append((first, last, size))
         stretches.append((first - scales.margin, last + scales.margin, max(size, scales.fine)))
@@ -114,14 +134,22 @@ def _features(case: Case) -> Iterator[tuple[Value, Value, float]]:
             yield zone.at + near, zone.at + far, 0.0
     for number, entry in enumerate(case.ground):
         if entry.shape == "gaussian":
-            yield entry.at - 4 * entry.inflection, entry.at + 4 * entry.inflection, float(np.min(entry.inflection))
+            yield (
+                entry.at - 4 * entry.inflection,
+                entry.at + 4 * entry.inflection,
+                float(np.min(entry.inflection)),
+            )
         elif entry.shape == "cosine":
             near, far, detail = entry.width / 2, entry.width / 2 + entry.edge, float(np.min(entry.edge)) / 4
             yield entry.at - far, entry.at - near, detail
             yield entry.at + near, entry.at + far, detail
         elif entry.shape == "table":
             chainage = np.clip([at for at, _ in case.origin.profiles[number]], 0, case.length)
-            yield from ((at, at, 0.0) for at in chainage) if chainage.size < 200 else [(chainage[0], chainage[-1], 0.0)]
+            yield from (
+                ((at, at, 0.0) for at in chainage)
+                if chainage.size < 200
+                else [(chainage[0], chainage[-1], 0.0)]
+            )
     for void in case.voids:
         yield void.at - void.width / 2, void.at + void.width / 2, float(np.min(void.width)) / 4
     for load in case.loads:
@@ -142,13 +170,17 @@ def _sublayers(case: Case, spread: Case, about: int | None = None) -> tuple[int,
         return ()
     underside = site.underside(spread)
     depths = [
-        0.0 if stratum.dry is None else float(np.max(stratum.bottom - np.clip(underside, stratum.top, stratum.bottom)))
+        0.0
+        if stratum.dry is None
+        else float(np.max(stratum.bottom - np.clip(underside, stratum.top, stratum.bottom)))
         for stratum in site.strata_at(spread, _boreholes(case))
     ]
     asked = [springs.sublayer for _, springs in case.spring_tables() if springs.sublayer]
     size = sum(depths) / about if about else min(asked or [SUBLAYER, 1.02 * sum(depths) / FEWEST_SUBLAYERS])
     if sum(depths) / size > 2000:
-        raise case.origin.error("springs.sublayer", "gives more than the limit of 2,000 sublayers. Make it thicker.")
+        raise case.origin.error(
+            "springs.sublayer", "gives more than the limit of 2,000 sublayers. Make it thicker."
+        )
     return tuple(int(np.ceil(depth / size - 1e-9)) for depth in depths)
 
 
@@ -164,7 +196,8 @@ def _apart(stops: list[float], gap: float) -> list[float]:
 def _check_size(case: Case, path: str, elements: float, sublayers: tuple[int, ...], shortest: float) -> None:
     if elements > MAX_ELEMENTS + 0.5:
         raise case.origin.error(
-            path, f"gives {elements:,.0f} elements, past the limit of {MAX_ELEMENTS:,}. Use longer ones, or a shorter line."
+            path,
+            f"gives {elements:,.0f} elements, past the limit of {MAX_ELEMENTS:,}. Use longer ones, or a shorter line.",
         )
     if elements * sum(sublayers) > MAX_SOIL_CELLS:
         raise case.origin.error(

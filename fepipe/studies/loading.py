@@ -47,7 +47,9 @@ class Loading:
         """First yield, and each failed check."""
         structure = self.solution.structure
         movement = 1e3 * float(np.hypot(structure.ground, structure.shift).max())
-        shares = {name: self._crossing(name, *bracket) - OPERATING for name, bracket in self.crossings.items()}
+        shares = {
+            name: self._crossing(name, *bracket) - OPERATING for name, bracket in self.crossings.items()
+        }
         return {name: Milestone(share, share * movement) for name, share in shares.items()}
 
     def _crossing(self, name: str, before: Solution, after: float) -> float:
@@ -67,7 +69,9 @@ class Loading:
                 high, over = level, excess
             else:
                 before, low, under = trial, level, excess
-            level = low + (high - low) * (min(max(under / (under - over), 0.05), 0.95) if over < np.inf else 0.5)
+            level = low + (high - low) * (
+                min(max(under / (under - over), 0.05), 0.95) if over < np.inf else 0.5
+            )
         return level
 
 

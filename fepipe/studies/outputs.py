@@ -92,14 +92,18 @@ def wall_of(case: Case, tube: Tube, response: Response) -> Wall:
 def strain_capacities(case: Case) -> tuple[Value, Value]:
     """The tensile and the compressive strain limit."""
     checks, pipe, steel = case.checks, case.pipe, case.steel
-    wrinkling = strain_limits.compressive(pipe.diameter, pipe.wall, case.operation.pressure, steel.specified, steel.modulus)
+    wrinkling = strain_limits.compressive(
+        pipe.diameter, pipe.wall, case.operation.pressure, steel.specified, steel.modulus
+    )
     return (
         strain_limits.TENSILE if checks.tensile_strain is None else checks.tensile_strain,
         np.maximum(wrinkling, 1e-6) if checks.compressive_strain is None else checks.compressive_strain,
     )
 
 
-def summarise(case: Case, line: Line, response: Response) -> tuple[dict[str, Value], dict[str, tuple[Value, Value]]]:
+def summarise(
+    case: Case, line: Line, response: Response
+) -> tuple[dict[str, Value], dict[str, tuple[Value, Value]]]:
     """Each output in its key's unit, and each limit state's capacity and demand in its unit."""
     hoop, settlement = line.tube.hoop, response.settlement
     if len(response.axial) == 1:  # the same axial stress everywhere, so only the peak of the bending counts
@@ -132,7 +136,10 @@ def summarise(case: Case, line: Line, response: Response) -> tuple[dict[str, Val
     )  # fmt: skip
     return (
         {key: figure * output.scale for (key, output), figure in zip(OUTPUTS.items(), figures, strict=True)},
-        {key: (r * state.scale, s * state.scale) for (key, state), (r, s) in zip(LIMIT_STATES.items(), limits, strict=True)},
+        {
+            key: (r * state.scale, s * state.scale)
+            for (key, state), (r, s) in zip(LIMIT_STATES.items(), limits, strict=True)
+        },
     )
 
 

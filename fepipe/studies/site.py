@@ -37,7 +37,9 @@ def strata_at(case: Case, x: Floats) -> list[loess.Stratum]:
         layers = [layer for _, layer in entries]
 
         def value(key: str, default: Value | None = None, layers: list[Layer] = layers) -> Value:
-            return between([default if getattr(layer, key) is None else getattr(layer, key) for layer in layers])
+            return between(
+                [default if getattr(layer, key) is None else getattr(layer, key) for layer in layers]
+            )
 
         thickness, density = value("thickness"), value("density")
         middle = overburden + GRAVITY * density * thickness / 2
@@ -55,7 +57,11 @@ def strata_at(case: Case, x: Floats) -> list[loess.Stratum]:
             laws = [loess.collapse_law(*table_of(layer)) for layer in layers]
             factor = value("collapsibility_factor")
             collapse = loess.blend(laws, [factor * weight for weight in weights] or [factor])
-        strata.append(loess.Stratum(top, top + thickness, density, value("soaked_density", density), dry, soaked, collapse))
+        strata.append(
+            loess.Stratum(
+                top, top + thickness, density, value("soaked_density", density), dry, soaked, collapse
+            )
+        )
         top, overburden = top + thickness, overburden + GRAVITY * density * thickness
     return strata
 

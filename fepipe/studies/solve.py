@@ -30,7 +30,10 @@ def solve(case: Case) -> Result:
     laid = laid_stress(case)
     combined = np.maximum(von_mises(tube.hoop, stress + laid), von_mises(tube.hoop, stress - laid))
     along, across = state.forces[3:5]
-    tilt = np.arctan2(np.diff(state.displacement[1::3]), np.diff(line.x + state.displacement[0::3])) * line.large_displacement
+    tilt = (
+        np.arctan2(np.diff(state.displacement[1::3]), np.diff(line.x + state.displacement[0::3]))
+        * line.large_displacement
+    )
     force = along * np.cos(tilt) + across * np.sin(tilt)
 
     collapse = None

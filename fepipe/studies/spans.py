@@ -31,5 +31,7 @@ def free_spans(solution: Solution) -> tuple[FreeSpan, ...]:
     for first, stop in np.flatnonzero(np.diff(parted, prepend=False, append=False)).reshape(-1, 2):
         over_void = (s.bearing_limit[first:stop] == 0).any()
         start, end = float(edges[first]), float(edges[stop])
-        spans.append(FreeSpan(start, end, end - start, None if over_void else 1e3 * float(gap[first:stop].max())))
+        spans.append(
+            FreeSpan(start, end, end - start, None if over_void else 1e3 * float(gap[first:stop].max()))
+        )
     return tuple(spans)

@@ -89,14 +89,18 @@ def numbers(cells: Sequence[Any], options: TableOptions, elsewhere: set[str]) ->
     units = {unit for _, unit in typed.values() if unit}
     if len(units) > 1:
         odd = next(cell for cell, (_, unit) in typed.items() if unit == max(units))
-        raise CellError(cells.index(odd), f"is not in {min(units)}, as other rows are. Use one unit for the column.")
+        raise CellError(
+            cells.index(odd), f"is not in {min(units)}, as other rows are. Use one unit for the column."
+        )
 
     mark = options.decimal or _decide(cells, typed, options, elsewhere)
     values: dict[Any, float] = {cell: value for cell, value in read.items() if isinstance(value, float)}
     for cell, (digits, _) in typed.items():
         own = mark if _GROUPS[mark].fullmatch(digits) else "." if mark == "," else ","
         if own != mark and options.decimal:
-            raise CellError(cells.index(cell), f"does not fit {options.spell('decimal', mark)}. Correct either.")
+            raise CellError(
+                cells.index(cell), f"does not fit {options.spell('decimal', mark)}. Correct either."
+            )
         values[cell] = float(digits.replace("." if own == "," else ",", "").replace(",", "."))
     column = np.fromiter(map(values.__getitem__, cells), float, len(cells))
     if np.isinf(column).any():
@@ -115,7 +119,9 @@ def _classify(index: int, cell: Any, options: TableOptions) -> tuple[str, str] |
     raise CellError(index, f"is not a number. Correct it, or have such rows left out with {mend}.")
 
 
-def _decide(cells: Sequence[Any], typed: dict[Any, tuple[str, str]], options: TableOptions, elsewhere: set[str]) -> str:
+def _decide(
+    cells: Sequence[Any], typed: dict[Any, tuple[str, str]], options: TableOptions, elsewhere: set[str]
+) -> str:
     own, either, whole = set(), [], False
     for cell, (digits, _) in typed.items():
         if _EITHER.fullmatch(digits):
@@ -129,11 +135,19 @@ def _decide(cells: Sequence[Any], typed: dict[Any, tuple[str, str]], options: Ta
         return min(own or used or elsewhere or {"."})
     if len(own) == 1:  # "980,5" beside "1.020": the column groups its thousands only if it never omits to
         ungrouped = any(re.match(r"[-+]?[0-9]{4}", digits) for digits, _ in typed.values())
-        small = [float(re.split("[.,]", d)[0].lstrip("+-") or 0) for d, _ in typed.values() if not _EITHER.fullmatch(d)]
-        if not ungrouped and (max(small) >= 100 or any(len(re.findall("[.,]", d)) > 1 for d, _ in typed.values())):
+        small = [
+            float(re.split("[.,]", d)[0].lstrip("+-") or 0)
+            for d, _ in typed.values()
+            if not _EITHER.fullmatch(d)
+        ]
+        if not ungrouped and (
+            max(small) >= 100 or any(len(re.findall("[.,]", d)) > 1 for d, _ in typed.values())
+        ):
             return own.pop()
     elif not own and len(used) == 1:
-        if elsewhere == used or (used == {"."} and not elsewhere and not (whole and options.delimiter == ";")):
+        if elsewhere == used or (
+            used == {"."} and not elsewhere and not (whole and options.delimiter == ";")
+        ):
             return used.pop()
         if used == {","} and elsewhere == {"."} and options.delimiter == ",":
             return "."

@@ -47,9 +47,13 @@ def seconds(cells: Sequence[Any], options: TableOptions) -> tuple[Floats, str]:
                     days[date] = _day(*date, order)
                 times[index] = days[date] + _clock(match)
             except ValueError:
-                raise CellError(index, f"is no real date and time when read as {order}. Correct it.") from None
+                raise CellError(
+                    index, f"is no real date and time when read as {order}. Correct it."
+                ) from None
         elif not is_missing(cell, options.missing):
-            raise CellError(index, "is not a date and time. Give the date too, as in 2024-03-04 12:30, or elapsed time.")
+            raise CellError(
+                index, "is not a date and time. Give the date too, as in 2024-03-04 12:30, or elapsed time."
+            )
     return times, {"dmy": "day first", "mdy": "month first"}.get(order, "year first")
 
 

@@ -18,8 +18,18 @@ from fepipe.io.text import detect_encoding
 HEAD = 400
 """Lines from which the dialect and the header are found."""
 _LONGEST_LINE = 1_000_000
-DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space", "  ": "aligned", "": "none"}
-_WORD = re.compile(r'"([^"]*)"|(\d{1,4}[-./]\d{1,2}[-./]\d{1,4} \d{1,2}:\S+(?: [AP]M)?|\S+(?: +[\[(][^\])]*[\])])?)')
+DELIMITERS = {
+    "\t": "tab",
+    ";": "semicolon",
+    "|": "bar",
+    ",": "comma",
+    " ": "space",
+    "  ": "aligned",
+    "": "none",
+}
+_WORD = re.compile(
+    r'"([^"]*)"|(\d{1,4}[-./]\d{1,2}[-./]\d{1,4} \d{1,2}:\S+(?: [AP]M)?|\S+(?: +[\[(][^\])]*[\])])?)'
+)
 
 
 @dataclass(frozen=True)
@@ -34,7 +44,9 @@ class Delimited:
     def description(self) -> str:
         """The dialect in words."""
         name = DELIMITERS.get(self.delimiter, self.delimiter)
-        return f"{self.encoding.replace('-sig', '')} text, " + (f"{name} delimited" if self.delimiter else "one column")
+        return f"{self.encoding.replace('-sig', '')} text, " + (
+            f"{name} delimited" if self.delimiter else "one column"
+        )
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's first line number, and its cells."""
@@ -50,7 +62,9 @@ class Delimited:
                 yield number, row
                 number = reader.line_num + 1
         except csv.Error:
-            raise InputError(f"{self.path}, row {number}: a quotation mark is never closed. Remove it.") from None
+            raise InputError(
+                f"{self.path}, row {number}: a quotation mark is never closed. Remove it."
+            ) from None
 
 
 def open_delimited(path: Path, options: TableOptions) -> Delimited:
@@ -67,12 +81,16 @@ def open_delimited(path: Path, options: TableOptions) -> Delimited:
         encoding = codecs.lookup(options.encoding).name if options.encoding else detect_encoding(sample)
         "".encode(encoding)
     except (LookupError, ValueError):
-        raise InputError(f'{path}: "{options.encoding}" is not a known encoding. Try utf-8 or cp1251.') from None
+        raise InputError(
+            f'{path}: "{options.encoding}" is not a known encoding. Try utf-8 or cp1251.'
+        ) from None
     if options.delimiter is None:
         return Delimited(path, encoding, _sniff(path, list(islice(_lines(path, encoding), HEAD)), options))
     delimiter = {name: mark for mark, name in DELIMITERS.items()}.get(options.delimiter, options.delimiter)
     if delimiter not in DELIMITERS:
-        raise InputError(f'{path}: "{delimiter}" is not a delimiter. Choose from {", ".join(DELIMITERS.values())}.')
+        raise InputError(
+            f'{path}: "{delimiter}" is not a delimiter. Choose from {", ".join(DELIMITERS.values())}.'
+        )
     return Delimited(path, encoding, delimiter)
 
 
@@ -84,7 +102,9 @@ def _lines(path: Path, encoding: str) -> Iterator[str]:
                     raise InputError(f"{path} is not a table of text. Save it as CSV or xlsx.")
                 yield line
     except UnicodeError:
-        raise InputError(f"{path} is not {encoding} text throughout. Save it as UTF-8, or name its encoding.") from None
+        raise InputError(
+            f"{path} is not {encoding} text throughout. Save it as UTF-8, or name its encoding."
+        ) from None
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -140,13 +160,23 @@ def _sniff(path: Path, lines: list[str], options: TableOptions) -> str:
             if above and len(above[-1]) == width and not uneven and not _is_unit_of(above[-1]):
                 return delimiter
         elif headings or not any(map(worded, rows[:first])) or delimiter == " ":
-            if delimiter != "," or not all(re.fullmatch(r"[\d,.+\-eE]+(?:\s+[\d,.+\-eE]+)+\s*", s) and ", " not in s for s in data):
+            if delimiter != "," or not all(
+                re.fullmatch(r"[\d,.+\-eE]+(?:\s+[\d,.+\-eE]+)+\s*", s) and ", " not in s for s in data
+            ):
                 return delimiter
-        elif delimiter == "," and any(len(row) > 1 and worded(row) for row in rows[:first]) and " " not in data[-1].strip():
+        elif (
+            delimiter == ","
+            and any(len(row) > 1 and worded(row) for row in rows[:first])
+            and " " not in data[-1].strip()
+        ):
             return delimiter
     return ""
 
 
 def _is_unit_of(heading: list[str]) -> bool:
     """Whether the second of two words is the unit of the first, not a column such as "t" or "h"."""
-    return len(heading) == 2 and is_unit(heading[1].strip()) and (len(heading[1].strip()) > 1 or len(heading[0]) > 2)
+    return (
+        len(heading) == 2
+        and is_unit(heading[1].strip())
+        and (len(heading[1].strip()) > 1 or len(heading[0]) > 2)
+    )

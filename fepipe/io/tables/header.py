@@ -46,7 +46,11 @@ def row_naming(rows: Sequence[Sequence[Any]], names: Sequence[str]) -> int | Non
     for number, row in enumerate(rows):
         if found is not None and sum(map(is_value, row)) and not any(map(is_value, rows[found])):
             break
-        words = [cell for cell in row if isinstance(cell, str) and any(key(name)[:3] in key(cell) for name in names)]
+        words = [
+            cell
+            for cell in row
+            if isinstance(cell, str) and any(key(name)[:3] in key(cell) for name in names)
+        ]
         headings = [heading_of(0, cell) for cell in words]
         if names and all(any(heading.answers_to(name) for heading in headings) for name in names):
             found = number
@@ -98,9 +102,17 @@ def _by_shape(rows: Sequence[Sequence[Any]]) -> tuple[int | None, int]:
     first = next((i for i in range(len(filled)) if all(is_data[i : i + 3])), None)
     if first is None:
         first = next((i for i, data in enumerate(is_data) if data), 1)
-    words = [n for n in filled[:first] if not any(map(is_value, cells_of(n))) and 2 * len(cells_of(n)) >= len(valued)]
+    words = [
+        n
+        for n in filled[:first]
+        if not any(map(is_value, cells_of(n))) and 2 * len(cells_of(n)) >= len(valued)
+    ]
     if not words:
         return None, filled[first] if first < len(filled) else len(rows)
-    if len(words) > 1 and _are_units(rows[words[-1]]) and len(cells_of(words[-2])) >= len(cells_of(words[-1])):
+    if (
+        len(words) > 1
+        and _are_units(rows[words[-1]])
+        and len(cells_of(words[-2])) >= len(cells_of(words[-1]))
+    ):
         return words[-2], 0
     return words[-1], 0

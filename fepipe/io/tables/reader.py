@@ -51,7 +51,9 @@ class Table:
             return found
         listing = ", ".join(heading.text for heading in named[:40])
         if name is None:
-            raise InputError(f"{self.path}: choose a column with {self.options.spell(option, 'NAME')}. It has: {listing}.")
+            raise InputError(
+                f"{self.path}: choose a column with {self.options.spell(option, 'NAME')}. It has: {listing}."
+            )
         near = difflib.get_close_matches(name, [heading.name for heading in named], n=1)
         hint = f'Did you mean "{near[0]}"? ' if near else ""
         raise InputError(f'{self.path} has no column "{name}". {hint}It has: {listing}.')
@@ -63,12 +65,16 @@ class Table:
             found = [heading for heading in found if heading.text == name] or found
             if len(found) > 1:
                 numbers = " or ".join(str(heading.index + 1) for heading in found)
-                raise InputError(f'{self.path} has several columns "{name}". Give its number instead: {numbers}.')
+                raise InputError(
+                    f'{self.path} has several columns "{name}". Give its number instead: {numbers}.'
+                )
             if found:
                 return found[0]
         return None
 
-    def read(self, numeric: Sequence[Heading], other: Sequence[Heading] = (), complete: bool = False) -> "Rows":
+    def read(
+        self, numeric: Sequence[Heading], other: Sequence[Heading] = (), complete: bool = False
+    ) -> "Rows":
         """The rows that have a number in every `numeric` column. If `complete`, a gap is an error."""
         left_out: dict[str, list[int]] = defaultdict(list)
         numbers, columns, set_apart = self._collect([*numeric, *other], numeric, left_out)
@@ -77,7 +83,9 @@ class Table:
         for heading in numeric:
             values = rows.numbers(heading)
             if complete and np.isnan(values).any():
-                raise rows.error(int(np.isnan(values).argmax()), heading, "is no value. Fill the cell, or delete the row.")
+                raise rows.error(
+                    int(np.isnan(values).argmax()), heading, "is no value. Fill the cell, or delete the row."
+                )
             left_out[f"with no value of {heading.name}"] += rows.number[keep & np.isnan(values)].tolist()
             keep &= ~np.isnan(values)
             if not complete and (coded := screening.sentinels(values) & keep).any():
@@ -111,7 +119,9 @@ class Table:
         self, wanted: Sequence[Heading], numeric: Sequence[Heading], left_out: dict[str, list[int]]
     ) -> tuple[Sequence[int], dict[int, list[Any]], bool]:
         """Row numbers, the wanted columns' cells, and whether the last row is set apart from the rest."""
-        filters = [(self.column(name).index, key(value), _as_number(value)) for name, value in self.options.where]
+        filters = [
+            (self.column(name).index, key(value), _as_number(value)) for name, value in self.options.where
+        ]
         columns: dict[int, list[Any]] = {heading.index: [] for heading in wanted}
         numbers = array.array("q")
         tail: deque[Sequence[Any]] = deque(maxlen=_TAIL)
@@ -119,7 +129,11 @@ class Table:
         for number, row in self.source.rows():
             if number < self.first_row:
                 continue
-            if len(row) > width and any(map(cells.text_of, row[width:])) and self.source.delimiter in (",", " "):
+            if (
+                len(row) > width
+                and any(map(cells.text_of, row[width:]))
+                and self.source.delimiter in (",", " ")
+            ):
                 if cells.is_value(row[0]) or cells.is_value(row[-1]):
                     raise InputError(
                         f"{self.path}, row {number} has {len(row)} cells under {width} headings. If its numbers "
@@ -128,11 +142,17 @@ class Table:
                 left_out["of text"].append(number)
                 continue
             first = row[0] if row else ""
-            if (first == "" or (isinstance(first, str) and first.isspace())) and not any(map(cells.text_of, row)):
+            if (first == "" or (isinstance(first, str) and first.isspace())) and not any(
+                map(cells.text_of, row)
+            ):
                 empty += 1
                 continue
             if len(row) < width:
-                if self.source.delimiter in (" ", "  ") and any(map(cells.is_value, row)) and not screening.summary_label(row):
+                if (
+                    self.source.delimiter in (" ", "  ")
+                    and any(map(cells.is_value, row))
+                    and not screening.summary_label(row)
+                ):
                     raise InputError(
                         f"{self.path}, row {number} has {len(row)} cells under {width} headings, and spaces "
                         "cannot show which is missing. Write n/a in the gap."
@@ -151,7 +171,9 @@ class Table:
         while len(tail) > 1:
             label = screening.summary_label(tail[-1])
             filled = [cell for cell in tail[-1] if cells.text_of(cell)]
-            footnote = not any(map(cells.is_value, filled)) and any(" " in cells.text_of(cell) for cell in filled)
+            footnote = not any(map(cells.is_value, filled)) and any(
+                " " in cells.text_of(cell) for cell in filled
+            )
             if not (footnote or (label and not screening.summary_label(tail[0]))):
                 break
             left_out[f'labelled "{label}"' if label else "of text below the table"].append(numbers.pop())
@@ -182,7 +204,10 @@ class Rows:
         """Some of the rows."""
         if keep.all():
             return self
-        kept = {index: [cell for cell, k in zip(column, keep, strict=True) if k] for index, column in self.cells.items()}
+        kept = {
+            index: [cell for cell, k in zip(column, keep, strict=True) if k]
+            for index, column in self.cells.items()
+        }
         parsed = {index: (values[keep], unit) for index, (values, unit) in self._parsed.items()}
         return Rows(self.table, self.number[keep], kept, parsed)
 
@@ -195,7 +220,9 @@ class Rows:
         """A column as typed, with NaN where it has no value."""
         if heading.index not in self._parsed:
             with self._locating(heading):
-                values, mark, unit = cells.numbers(self.cells[heading.index], self.table.options, self.table.marks)
+                values, mark, unit = cells.numbers(
+                    self.cells[heading.index], self.table.options, self.table.marks
+                )
             if mark == "," and "decimal comma" not in self.table.notes:
                 self.table.notes.append("decimal comma")
             self._parsed[heading.index] = values, unit
@@ -211,14 +238,21 @@ class Rows:
                 f"Correct the file, or leave out {self.table.options.spell(option, units[-1])}."
             )
         source = self.table.source
-        if units[:1] == ["%"] and isinstance(source, Sheet) and source.has_percent_format and np.nanmax(values) <= 1:
+        if (
+            units[:1] == ["%"]
+            and isinstance(source, Sheet)
+            and source.has_percent_format
+            and np.nanmax(values) <= 1
+        ):
             raise InputError(
                 f"{self.table.path}: {heading.name} is in %, but a cell formatted as per cent stores 5 % as 0.05. "
                 "Type the column as plain numbers, or export the sheet as CSV."
             )
         return units[0] if units else ""
 
-    def quantity(self, heading: Heading, kind: quantities.Kind, stated: str | None, option: str = "unit") -> Floats:
+    def quantity(
+        self, heading: Heading, kind: quantities.Kind, stated: str | None, option: str = "unit"
+    ) -> Floats:
         """A column in SI. A unit is never guessed."""
         unit = self.unit(heading, stated, option)
         if not unit and kind.si:
@@ -246,7 +280,9 @@ class Rows:
             return times, True
         values, unit = self.numbers(heading), self.unit(heading, stated, "time_unit")
         called_date = any(word in key(heading.name) for word in ("date", "дата", "datum", "日期"))
-        if options.dates == "excel" or (called_date and not unit and not ((values < 2e4) | (values > 8e4)).any()):
+        if options.dates == "excel" or (
+            called_date and not unit and not ((values < 2e4) | (values > 8e4)).any()
+        ):
             self.table.notes.append("Excel serial dates")
             return (values - dates.EXCEL_1970) * 86400, True
         if not unit:
@@ -284,7 +320,9 @@ def open_table(path: Path, options: TableOptions, names: Sequence[str | None] = 
         raise InputError(f"{path} has no rows of values. Give a table with a heading and rows below it.")
     marks = cells.decimal_marks(cell for _, row in head[start:] for cell in row)
     notes = [source.description, f"values from row {head[start][0]}"]
-    return Table(path, replace(options, delimiter=source.delimiter), source, headings, head[start][0], marks, notes)
+    return Table(
+        path, replace(options, delimiter=source.delimiter), source, headings, head[start][0], marks, notes
+    )
 
 
 def _in_code_page_of(source: Delimited, names: list[str], options: TableOptions) -> Delimited:

@@ -16,14 +16,32 @@ _LABEL = re.compile(
 )
 _SENTINELS = [
     sign * value
-    for value in (99, 99.9, 99.99, 999, 999.25, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768, 65535)
+    for value in (
+        99,
+        99.9,
+        99.99,
+        999,
+        999.25,
+        999.9,
+        999.99,
+        9999,
+        9999.9,
+        9999.99,
+        99999,
+        999999,
+        32767,
+        32768,
+        65535,
+    )
     for sign in (-1, 1)
 ]
 
 
 def summary_label(row: Sequence[Any]) -> str | None:
     """The word by which a row calls itself a summary."""
-    return next((text_of(cell) for cell in row if isinstance(cell, str) and _LABEL.fullmatch(text_of(cell))), None)
+    return next(
+        (text_of(cell) for cell in row if isinstance(cell, str) and _LABEL.fullmatch(text_of(cell))), None
+    )
 
 
 def closing_summary(values: Floats, set_apart: bool) -> tuple[str, bool] | None:
@@ -48,7 +66,9 @@ def closing_summary(values: Floats, set_apart: bool) -> tuple[str, bool] | None:
 
 def _last_place(value: float) -> tuple[float, int]:
     """The value of a number's last decimal place, and its count of digits."""
-    whole, _, decimals = np.format_float_positional(value, precision=12, fractional=False, trim="-").partition(".")
+    whole, _, decimals = np.format_float_positional(
+        value, precision=12, fractional=False, trim="-"
+    ).partition(".")
     return 10.0 ** -len(decimals), len((whole + decimals).lstrip("-0"))
 
 

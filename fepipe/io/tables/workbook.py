@@ -50,8 +50,13 @@ def open_sheet(path: Path, options: TableOptions, has_columns: Callable[[list[li
             chosen = [name for name in names if name.strip().casefold() == wanted]
             names = chosen or [name for number, name in enumerate(names, 1) if str(number) == wanted]
             if not names:
-                raise InputError(f'{path} has no sheet "{options.sheet}". Its sheets: {", ".join(book.sheet_names)}.')
-        sheets = [Sheet(name, book.get_sheet_by_name(name).to_python(skip_empty_area=False), percent) for name in names]
+                raise InputError(
+                    f'{path} has no sheet "{options.sheet}". Its sheets: {", ".join(book.sheet_names)}.'
+                )
+        sheets = [
+            Sheet(name, book.get_sheet_by_name(name).to_python(skip_empty_area=False), percent)
+            for name in names
+        ]
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException:  # a Rust panic is no Exception
@@ -71,10 +76,15 @@ def _inspect(path: Path) -> bool:
     percent = False
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-            raise InputError(f"{path} unpacks to more than the limit of {MAX_BYTES / 1e6:,.0f} MB. Export the sheet as CSV.")
+            raise InputError(
+                f"{path} unpacks to more than the limit of {MAX_BYTES / 1e6:,.0f} MB. Export the sheet as CSV."
+            )
         for name in archive.namelist():
             if name == "xl/styles.xml":
-                percent = re.search(rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[0.#]+%', archive.read(name)) is not None
+                percent = (
+                    re.search(rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[0.#]+%', archive.read(name))
+                    is not None
+                )
             elif name == "content.xml" or re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 data = archive.read(name)
                 percent = percent or b'value-type="percentage"' in data

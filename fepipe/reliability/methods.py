@@ -1,0 +1,108 @@
+"""The choice of estimator, and the default that combines them."""
+
+import numbers
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, get_args
+
+import numpy as np
+
+from fepipe.arrays import Floats
+from fepipe.errors import InputError
+from fepipe.reliability import crude, form, importance, outcome, scouting, subset
+from fepipe.reliability.marginal import Frozen
+from fepipe.reliability.mixture import Mixture
+from fepipe.reliability.outcome import Estimate, Method
+from fepipe.reliability.problem import FULL_BUDGET, Problem
+from fepipe.reliability.space import Space
+
+LEAST_BUDGET = 2000
+
+
+def estimate(
+    g: Callable[[Floats], Floats],
+    marginals: Sequence[Any],
+    method: Method = "auto",
+    seed: int = 1,
+    *,
+    correlation: Floats | None = None,
+    target_cov: float = 0.04,
+    max_evaluations: int = FULL_BUDGET,
+) -> Estimate:
+    """The probability that g is negative.
+
+    `g` maps an (n, d) array to n margins, with NaN for a sample that it cannot evaluate. `marginals` are
+    d frozen `scipy.stats` distributions, and `correlation` is their Pearson correlation matrix.
+    """
+    if not len(marginals) or not all(hasattr(law, "ppf") and hasattr(law, "isf") for law in marginals):
+        raise InputError(
+            "marginals must be one or more frozen scipy.stats distributions, such as norm(0, 1)."
+        )
+    check_settings(method, seed, target_cov, max_evaluations)
+    space = Space.of([Frozen(law) for law in marginals], correlation)
+    return run(Problem(lambda u: g(space.physical(u)), space, seed, max_evaluations, target_cov), method)[0]
+
+
+def check_settings(method: str, seed: int, target_cov: float, budget: int) -> None:
+    """Refuse settings that no estimator can work with."""
+    if method not in get_args(Method):
+        raise InputError(f'"{method}" is not a method. Choose from {", ".join(get_args(Method))}.')
+    if not isinstance(seed, numbers.Integral) or seed < 0:
+        raise InputError(f"The seed {seed} must be a whole number, 0 or more.")
+    if not 0 < target_cov < 1:
+        raise InputError(f"The target coefficient of variation, {target_cov}, must lie between 0 and 1.")
+    if not isinstance(budget, numbers.Integral) or budget < LEAST_BUDGET:
+        raise InputError(f"The most evaluations, {budget}, must be a whole number, at least {LEAST_BUDGET}.")
+
+
+def run(problem: Problem, method: Method, known: Mixture | None = None) -> tuple[Estimate, Mixture | None]:
+    """The estimate, and the density that it was sampled from. A `known` density spares the search."""
+    proposal = None
+    if known is not None:
+        result, proposal = importance.sample(problem, known), known
+    elif method in ("auto", "importance"):
+        result, proposal = _auto(problem, method == "auto")
+    elif method in ("form", "sorm"):
+        result = form.first_order(problem, second_order=method == "sorm")
+    else:
+        result = {"linear": crude.linear, "mc": crude.monte_carlo, "subset": subset.subset}[method](problem)
+    return replace(result, evaluations=problem.evaluations, unconverged=problem.unconverged), proposal
+
+
+def _auto(problem: Problem, free: bool) -> tuple[Estimate, Mixture | None]:
+    """Importance sampling over every mode that three independent searches find.
+
+    If `free` to choose: plain Monte Carlo where failure is common, and subset simulation where no
+    mixture fits the failure region.
+    """
+    tally = crude.Tally(problem)
+    if free:
+        tally.add(problem.scaled(12_000, 200))
+        if tally.failures >= 20 and tally.needed <= 0.4 * problem.budget:
+            result = tally.finish()
+            points = (
+                form.search(problem, problem.budget // 25).described(problem) if problem.left > 1000 else ()
+            )
+            return replace(result, design_points=points), Mixture.around(np.zeros((1, problem.size)))
+
+    descent = subset.descend(problem, subset.level_size(problem), problem.random(3), problem.budget // 3)
+    scouted = scouting.scout(problem)
+    if not len(scouted) and not len(descent.failures):
+        if tally.failures:
+            return tally.finish(), None
+        return outcome.bounded("subset", min(float(descent.probability), 3 / max(tally.count, 3))), None
+    search = form.search(problem, problem.budget // 12, np.concatenate([scouted, descent.failures[:50]]))
+    centres = np.concatenate([search.points, search.stranded])
+    trial = importance.adapt(problem, importance.propose(problem, scouted, descent.failures, centres))
+
+    # The two estimates check each other. Either can only miss a mode, so the far larger one is believed.
+    missed = len(descent.failures) > 0 and trial.pf < descent.probability * np.exp(-4 * descent.cov - 0.5)
+    wasteful = (
+        trial.variance > problem.left * (3 * problem.target_cov) ** 2 and trial.pf < 3 * descent.probability
+    )
+    if free and len(descent.failures) and (missed or wasteful):
+        return replace(subset.subset(problem), design_points=search.described(problem)), None
+    result = importance.sample(problem, trial.proposal)
+    if result.status == "failed" and not len(descent.failures):
+        return outcome.bounded("subset", float(descent.probability)), None
+    return replace(result, design_points=search.described(problem)), trial.proposal

@@ -1,0 +1,63 @@
+"""A limit state in standard normal space, which counts its evaluations."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepipe.arrays import Floats
+from fepipe.errors import InputError
+from fepipe.reliability.space import Space
+
+FULL_BUDGET = 500_000
+_BLOCK_VALUES = 2_000_000
+
+
+@dataclass
+class Problem:
+    """`margin` maps (samples, size) standard normal values to margins, negative for failure."""
+
+    margin: Callable[[Floats], Floats]
+    space: Space
+    seed: int
+    budget: int = FULL_BUDGET
+    target_cov: float = 0.04
+    evaluations: int = 0
+    unconverged: int = 0
+
+    @property
+    def size(self) -> int:
+        """The number of variables."""
+        return self.space.size
+
+    @property
+    def left(self) -> int:
+        """Evaluations left in the budget."""
+        return max(self.budget - self.evaluations, 0)
+
+    def __call__(self, u: Floats) -> Floats:
+        """The margins. NaN becomes minus infinity: failed, but told apart from a real failure."""
+        if len(u) == 0:
+            return np.zeros(0)
+        values = np.asarray(self.margin(u), dtype=float)
+        if values.size != len(u):
+            raise InputError(
+                f"g gave {values.size} values for {len(u)} samples. It must map (n, d) to n margins."
+            )
+        missing = np.isnan(values.ravel())
+        self.evaluations += len(u)
+        self.unconverged += int(missing.sum())
+        return np.where(missing, -np.inf, np.clip(values.ravel(), -1e300, 1e300))
+
+    def random(self, stage: int) -> np.random.Generator:
+        """A stream for one stage of an estimator, so that limit states with one seed share their samples."""
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(1, stage)))
+
+    def scaled(self, count: int, least: int) -> int:
+        """A sample size meant for the full budget, shrunk for a smaller one."""
+        return max(int(count * min(self.budget / FULL_BUDGET, 1)), least)
+
+    def blocks(self, count: int) -> Iterator[int]:
+        """A sample size in parts that fit in memory."""
+        most = max(min(_BLOCK_VALUES // self.size, 100_000), 16)
+        yield from (min(most, count - start) for start in range(0, count, most))

@@ -1,0 +1,1 @@
+"""Reference results, and the independent programs that give them."""
