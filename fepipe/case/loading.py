@@ -4,6 +4,7 @@ import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, get_args
 
@@ -11,16 +12,18 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from fepipe import examples
+from fepipe.arrays import Floats
 from fepipe.case import overrides as overriding
-from fepipe.case import rules
+from fepipe.case import rules, study_rules
 from fepipe.case.model import FORMAT, Case, Origin
-from fepipe.case.tables import FileError, Reading, TableFile, read_profile
-from fepipe.case.values import SubkeyError, suggestion
+from fepipe.case.section import FileError, Reading, SubkeyError, suggestion
+from fepipe.case.tables import TableFile, read_profile
 from fepipe.errors import InputError
 from fepipe.io import quantities
 from fepipe.io.text import read_text
 
 MAX_BYTES = 5_000_000
+MAX_DEFECTS = 2000
 
 
 def load(case: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
@@ -61,7 +64,7 @@ def validate(origin: Origin, overrides: Mapping[str, Any]) -> Case:
     except ValidationError as error:
         problems = sorted(error.errors(), key=lambda problem: problem["type"] == "missing")
         raise InputError("\n".join(str(_explain(origin, problem)) for problem in problems[:5])) from None
-    for path, message in rules.key_problems(case):
+    for path, message in chain(rules.key_problems(case), study_rules.problems(case)):
         raise origin.error(path, message)
 
     case._origin = origin = _with_files(case, origin, reading)
@@ -69,7 +72,10 @@ def validate(origin: Origin, overrides: Mapping[str, Any]) -> Case:
         if not holds:
             raise origin.error(path, message)
     warnings = dict.fromkeys([*reading.warnings, *rules.oddities(case)])
-    case._origin = replace(origin, files=tuple(reading.files), warnings=tuple(warnings))
+    has_fields = any(value.field for value in case.inputs().values())
+    case._origin = replace(
+        origin, files=tuple(reading.files), warnings=tuple(warnings), has_fields=has_fields
+    )
     return case
 
 
@@ -102,7 +108,36 @@ def _with_files(case: Case, origin: Origin, reading: Reading) -> Origin:
                 reading.warnings.append(
                     f"ground.{number}.file {span} What lies beyond the line is not analysed."
                 )
-    return replace(origin, profiles=profiles)
+    return replace(origin, profiles=profiles, listing=_listing(case, origin, length, reading))
+
+
+def _listing(case: Case, origin: Origin, length: float, reading: Reading) -> dict[str, Floats]:
+    if case.corrosion is None or case.corrosion.listing is None:
+        return {}
+    from fepipe.records.listing import read_listing
+
+    source = case.corrosion.listing
+    try:
+        path, names, units = reading.locate(source.file or ""), source.columns or {}, source.units or {}
+        listing = read_listing(
+            path, source.options, float(case.pipe.wall), dict(names), dict(units), placed=True
+        )
+    except InputError as error:
+        raise InputError(f"{origin.name}: corrosion.listing: {error}") from None
+    columns = listing.columns | {"at": listing.columns["at"] - source.start}
+    on_line = (columns["at"] >= 0) & (columns["at"] <= length)
+    if not 0 < on_line.sum() <= MAX_DEFECTS:
+        raise origin.error(
+            "corrosion.listing.start",
+            f"puts {on_line.sum():,} defects on the line, and 1 to {MAX_DEFECTS:,} can be analysed. "
+            "Give the listing's chainage at the line's start.",
+        )
+    reading.warnings += listing.warnings
+    if not on_line.all():
+        reading.warnings.append(
+            f"{path.name}: {(~on_line).sum():,} defects lie beyond the line and are not analysed."
+        )
+    return {name: column[on_line] for name, column in columns.items()}
 
 
 def _with_mesh(case: Case, origin: Origin, reading: Reading) -> Origin:

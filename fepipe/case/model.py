@@ -1,14 +1,19 @@
 """A whole case, its random inputs, and the case with other values put in."""
 
-from collections.abc import Iterator, Mapping
+import hashlib
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
+import numpy as np
 from pydantic import BaseModel, PrivateAttr
 
 from fepipe.arrays import Floats, Value
+from fepipe.case.corrosion import Corrosion
 from fepipe.case.pipe import Analysis, Checks, LineSection, Operation, Pipe, Steel
+from fepipe.case.section import Section
 from fepipe.case.soil import (
     Borehole,
     Ground,
@@ -18,13 +23,15 @@ from fepipe.case.soil import (
     Segment,
     Soaking,
     SpringsSection,
+    Treatment,
     Void,
 )
 from fepipe.case.tables import Points
-from fepipe.case.uncertainty import ReliabilitySection
-from fepipe.case.values import Input, Section
+from fepipe.case.uncertainty import Combined, Correlated, ReliabilitySection, Route, Variant
+from fepipe.case.values import Input
 from fepipe.errors import InputError
 from fepipe.io.quantities import Kind
+from fepipe.reliability.fields import Correlation
 from fepipe.reliability.marginal import Marginal
 
 FORMAT = 1
@@ -45,6 +52,18 @@ class Origin:
     nodes: Floats | None = field(default=None, compare=False)
     groups: Mapping[str, Stretches] = field(default_factory=dict)
     profiles: Mapping[int, Points] = field(default_factory=dict)
+    has_fields: bool = False
+    listing: Mapping[str, Floats] = field(default_factory=dict, compare=False)
+    """The columns of the corrosion listing's rows that lie on the line."""
+
+    @property
+    def digest(self) -> str:
+        """SHA-256 of the case as typed, and of the files that it names. Comments and layout do not count."""
+        digest = hashlib.sha256(json.dumps(self.typed, sort_keys=True, default=str).encode())
+        for path in self.files[1:]:
+            with path.open("rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+        return digest.hexdigest()
 
     def error(self, path: str, message: str) -> InputError:
         """An error that names the file, the key and what was typed there."""
@@ -73,6 +92,7 @@ class Variable:
     kind: Kind
     marginal: Marginal
     stated: Marginal
+    field: Correlation | None
 
 
 class Case(Section):
@@ -83,11 +103,12 @@ class Case(Section):
     pipe: Pipe
     steel: Steel
     operation: Operation = Operation.model_construct()
-    line: LineSection
+    line: LineSection = LineSection.model_construct()
     springs: SpringsSection = SpringsSection.model_construct()
     segments: tuple[Segment, ...] = ()
     layers: tuple[Layer, ...] = ()
     boreholes: tuple[Borehole, ...] = ()
+    treatment: Treatment | None = None
     soaking: tuple[Soaking, ...] = ()
     groundwater: Groundwater | None = None
     ground: tuple[Ground, ...] = ()
@@ -96,6 +117,11 @@ class Case(Section):
     analysis: Analysis = Analysis.model_construct()
     checks: Checks = Checks.model_construct()
     reliability: ReliabilitySection = ReliabilitySection.model_construct()
+    correlations: tuple[Correlated, ...] = ()
+    route: Route | None = None
+    combined: Combined | None = None
+    corrosion: Corrosion | None = None
+    variants: tuple[Variant, ...] = ()
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
@@ -109,6 +135,28 @@ class Case(Section):
         """The length of the line."""
         return float(self.origin.nodes[-1] if self.origin.nodes is not None else self.line.length or 0.0)
 
+    @property
+    def has_line(self) -> bool:
+        """Whether there is a line to solve. A case for `fepipe combined` needs none."""
+        return self.line.length is not None or self.line.mesh is not None
+
+    @property
+    def wall(self) -> Value:
+        """The wall that general corrosion has left; never quite nothing."""
+        if self.corrosion is None:
+            return self.pipe.wall
+        lost = self.corrosion.general_loss + self.corrosion.growth(self.corrosion.general_rate)
+        return np.maximum(self.pipe.wall - lost, 0.01 * self.pipe.wall)
+
+    def correlation(self, paths: Sequence[str]) -> Floats:
+        """The matrix of `[[correlations]]` between some random inputs."""
+        matrix = np.eye(len(paths))
+        for entry in self.correlations:
+            places = {i: paths.index(path) for i, path in enumerate(entry.between) if path in paths}
+            for i, j in ((i, j) for i in places for j in places if i != j):
+                matrix[places[i], places[j]] = entry.matrix[i][j] if entry.matrix else entry.coefficient
+        return matrix
+
     def inputs(self) -> dict[str, Input]:
         """Every physical value that the case gives, by its path."""
         return dict(_inputs(self, ""))
@@ -119,12 +167,14 @@ class Case(Section):
         for path, value in self.inputs().items():
             if value.marginal is not None:
                 low, high = value.physical.limits
+                if value.physical.above == 0:  # a value next to nothing would overflow
+                    low = 1e-6 * value
                 if path.split(".")[0] in ("soaking", "voids", "loads") and path.endswith(".at"):
                     low, high = 0.0, self.length
                 cut = replace(
                     value.marginal, low=max(low, value.marginal.low), high=min(high, value.marginal.high)
                 )
-                variables.append(Variable(path, value.physical.kind, cut, value.marginal))
+                variables.append(Variable(path, value.physical.kind, cut, value.marginal, value.field))
         return variables
 
     def with_values(self, values: Mapping[str, Value]) -> Self:

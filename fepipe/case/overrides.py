@@ -5,9 +5,9 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from fepipe.case.distributions import KEYS as _DISTRIBUTION_KEYS
 from fepipe.errors import InputError
 
-_DISTRIBUTION_KEYS = ("dist", "mean", "std", "cov", "min", "max")
 _REPLACES = {"std": "cov", "cov": "std"}
 _TEXT_KEYS = ("title", "name", "group", "sheet", "column", "file", "mesh")
 

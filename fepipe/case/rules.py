@@ -8,9 +8,9 @@ import numpy as np
 from fepipe.arrays import Value
 from fepipe.case.model import Case
 from fepipe.case.pipe import given
+from fepipe.case.section import Section, suggestion
 from fepipe.case.soil import Layer, SpringsSection
 from fepipe.case.tables import TableFile
-from fepipe.case.values import Section, suggestion
 
 Problem = tuple[str, str]
 """A path, and the rest of the sentence."""
@@ -44,8 +44,10 @@ def key_problems(case: Case) -> Iterator[Problem]:
     if (case.operation.temperature is None) != (case.operation.tie_in_temperature is None):
         key = "temperature" if case.operation.temperature is None else "tie_in_temperature"
         yield f"operation.{key}", "is missing. Give both temperatures, or neither."
-    if case.line.length is None and case.line.mesh is None:
-        yield "line.length", 'is missing. Give it, as in length = "60 m", or give line.mesh.'
+    if not case.has_line:
+        if case.combined is None or case.model_fields_set & {"line", "layers", "springs"}:
+            yield "line.length", 'is missing. Give it under [line], as in length = "60 m", or give line.mesh.'
+        return
     if case.line.bend_radius is not None and case.analysis.plasticity:
         yield (
             "line.bend_radius",
@@ -127,7 +129,7 @@ def _spring_problems(case: Case, path: str, springs: SpringsSection) -> Iterator
 
 def _ground_problems(case: Case) -> Iterator[Problem]:
     if not any(springs.model == "loess" for _, springs in case.spring_tables()):
-        for key in ("soaking", "groundwater", "boreholes", "layers"):
+        for key in ("soaking", "groundwater", "boreholes", "layers", "treatment"):
             if getattr(case, key):
                 yield (
                     key,
@@ -197,6 +199,14 @@ def value_rules(case: Case) -> Iterator[tuple[Any, str, str]]:
     """(holds, path, message) for each rule between values. With samples in the case, `holds` is an array."""
     pipe, length = case.pipe, case.length
     yield pipe.wall < pipe.diameter / 2, "pipe.wall", "is not thinner than the pipe's radius. Check its unit."
+    if case.corrosion is not None:
+        yield (
+            case.corrosion.general_loss < pipe.wall,
+            "corrosion.general_loss",
+            "leaves no wall. Check its unit.",
+        )
+    if not case.has_line:
+        return
 
     def on_line(at: Value) -> Any:
         return (at >= 0) & (at <= length * (1 + 1e-12))

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator
 
 from fepipe.arrays import Value
+from fepipe.case.section import Section, suggestion
 from fepipe.case.tables import Collapsibility, TableFile
-from fepipe.case.values import Physical, Section, suggestion
+from fepipe.case.values import Physical
 from fepipe.codes.ala_2001 import COATING_FACTORS
 from fepipe.errors import InputError
 from fepipe.io import quantities as q
@@ -17,7 +18,7 @@ _FIXED_CHAINAGE = Physical(q.LENGTH, may_be_random=False)
 _DISTANCE = Physical(q.LENGTH, least=0)
 _EXTENT = Physical(q.LENGTH, above=0)
 _DENSITY = Physical(q.DENSITY, above=0, usual=(700, 3000))
-_MODULUS = Physical(q.STRESS, above=0, usual=(1e5, 2e10))
+_MODULUS = Physical(q.STRESS, above=0, usual=(1e5, 2e10), may_be_field=True)
 _POISSON = Physical(q.NUMBER, least=0, below=0.5)
 _SOIL_STRESS = Physical(q.SOIL_STRESS, least=0, usual=(500, 5e6))
 _UNIT_WEIGHT = Physical(q.UNIT_WEIGHT, above=0, usual=(2e3, 3e4))
@@ -50,7 +51,9 @@ class Layer(Overridable):
     initial_collapse_pressure: Annotated[
         float | None, Physical(q.SOIL_STRESS, above=0, may_be_random=False)
     ] = None
-    collapsibility_factor: Annotated[Value, Physical(q.NUMBER, least=0, usual=(0.1, 10))] = 1.0
+    collapsibility_factor: Annotated[
+        Value, Physical(q.NUMBER, least=0, usual=(0.1, 10), may_be_field=True)
+    ] = 1.0
 
 
 class Borehole(Section):
@@ -59,6 +62,15 @@ class Borehole(Section):
     name: str = ""
     at: Annotated[float, _FIXED_CHAINAGE]
     layers: tuple[Layer, ...] = ()
+
+
+class Treatment(Section):
+    """`[treatment]`: the soil from the surface to `depth`, compacted or replaced so that it cannot collapse."""
+
+    depth: Annotated[Value, _DISTANCE]
+    density: Annotated[Value, _DENSITY] = 1900.0
+    modulus: Annotated[Value, _MODULUS] = 20e6
+    poisson: Annotated[Value, _POISSON] = 0.3
 
 
 class Soaking(Section):
@@ -83,8 +95,10 @@ class Groundwater(Section):
 class Spring(Section):
     """An elastic-perfectly-plastic spring: `force` per metre, reached `at` a displacement."""
 
-    force: Annotated[Value | None, Physical(q.LINE_LOAD, above=0, usual=(100, 1e11))] = None
-    at: Annotated[Value | None, Physical(q.SHORT_LENGTH, above=0)] = None
+    force: Annotated[Value | None, Physical(q.LINE_LOAD, above=0, usual=(100, 1e11), may_be_field=True)] = (
+        None
+    )
+    at: Annotated[Value | None, Physical(q.SHORT_LENGTH, above=0, may_be_field=True)] = None
 
 
 def _coating(typed: Any) -> Any:
@@ -113,7 +127,9 @@ class SpringsSection(Overridable):
     coating: Annotated[Value, Physical(q.NUMBER, above=0, most=1), BeforeValidator(_coating)] = 0.6
     modulus: Annotated[Value | None, _MODULUS] = None
     poisson: Annotated[Value | None, _POISSON] = None
-    coefficient: Annotated[Value | None, Physical(q.UNIT_WEIGHT, above=0, usual=(1e4, 1e10))] = None
+    coefficient: Annotated[
+        Value | None, Physical(q.UNIT_WEIGHT, above=0, usual=(1e4, 1e10), may_be_field=True)
+    ] = None
     bearing_resistance: Annotated[Value | None, Physical(q.SOIL_STRESS, above=0, usual=(1e3, 5e7))] = None
 
     @property
@@ -160,5 +176,5 @@ class Load(Section):
     force: Annotated[Value, Physical(q.FORCE)] = 0.0
     start: Annotated[Value, _CHAINAGE] = -math.inf
     end: Annotated[Value, _CHAINAGE] = math.inf
-    intensity: Annotated[Value, Physical(q.LINE_LOAD)] = 0.0
+    intensity: Annotated[Value, Physical(q.LINE_LOAD, may_be_field=True)] = 0.0
     density: Annotated[Value, _DENSITY] = 1000.0

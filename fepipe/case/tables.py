@@ -1,18 +1,16 @@
 """Tables that a case file holds or points to: surveyed profiles and collapsibility tests."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import numpy as np
 from pydantic import PlainValidator, ValidationInfo
 
 from fepipe.arrays import Floats
-from fepipe.case.values import Physical, Section, SubkeyError
+from fepipe.case.section import FileError, Reading, SubkeyError, TableKeys
+from fepipe.case.values import Physical
 from fepipe.errors import InputError
 from fepipe.io import quantities as q
-from fepipe.io.tables.options import DateOrder, TableOptions
 
 if TYPE_CHECKING:
     from fepipe.io.tables.header import Heading
@@ -26,55 +24,11 @@ _PRESSURE = ("pressure", "stress", "p", "effective vertical stress", "vertical s
 _STRAIN = ("collapsibility", "strain", "axial strain", "просадочность", "относительная просадочность")
 
 
-@dataclass
-class Reading:
-    """The case file being read: where its relative paths start, and what reading them brought up."""
+class TableFile(TableKeys):
+    """A table of two columns."""
 
-    folder: Path
-    files: list[Path] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def locate(self, name: str) -> Path:
-        """A file that the case names."""
-        path = self.folder / name
-        if not path.exists() and "\\" in name:
-            path = self.folder / name.replace("\\", "/")
-        self.files.append(path)
-        return path
-
-
-class FileError(InputError):
-    """A problem inside a file that a key names. The message is a whole sentence."""
-
-
-class TableFile(Section):
-    """The keys that say how to read a table."""
-
-    file: str | None = None
     columns: tuple[str, str] | None = None
     units: tuple[str, str] | None = None
-    sheet: str | None = None
-    where: dict[str, str | int | float] | None = None
-    decimal: Literal[",", "."] | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    dates: DateOrder | None = None
-    missing: tuple[str, ...] = ()
-
-    @property
-    def options(self) -> TableOptions:
-        """The same, for the reader."""
-        where = tuple((name, str(value)) for name, value in (self.where or {}).items())
-        return TableOptions(
-            self.sheet,
-            where,
-            self.decimal,
-            self.delimiter,
-            self.encoding,
-            self.dates,
-            self.missing,
-            in_case_file=True,
-        )
 
     def two_columns(self, reading: Reading, *usual: tuple[str, ...]) -> tuple["Rows", list["Heading"]]:
         """The columns named, else those with `usual` names, else the only two."""

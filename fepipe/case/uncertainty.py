@@ -1,10 +1,14 @@
-"""The case file's tables on reliability."""
+"""The case file's tables on reliability and on studies of the case."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fepipe.arrays import Value
-from fepipe.case.values import Physical, Section
+from fepipe.case.section import Section
+from fepipe.case.values import Physical
 from fepipe.io import quantities as q
+
+_COEFFICIENT = Physical(q.NUMBER, least=-1, most=1, may_be_random=False)
+_SIZE = Physical(q.SHORT_LENGTH, above=0, may_be_random=False)
 
 
 class ReliabilitySection(Section):
@@ -12,3 +16,36 @@ class ReliabilitySection(Section):
 
     target_pf: Annotated[float, Physical(q.NUMBER, above=0, below=1, may_be_random=False)] = 1e-6
     model_factor: Annotated[Value, Physical(q.NUMBER, above=0, usual=(0.3, 3))] = 1.0
+
+
+class Correlated(Section):
+    """`[[correlations]]`"""
+
+    between: tuple[str, ...]
+    coefficient: Annotated[float | None, _COEFFICIENT] = None
+    matrix: tuple[tuple[float, ...], ...] | None = None
+
+
+class Route(Section):
+    """`[route]`"""
+
+    length: Annotated[float, Physical(q.LENGTH, above=0, may_be_random=False)]
+    life: Annotated[float, Physical(q.DURATION, above=0, may_be_random=False)]
+    rate: Annotated[float, Physical(q.EVENT_RATE, above=0, may_be_random=False)]
+
+
+class Combined(Section):
+    """`[combined]`"""
+
+    curvature: Annotated[Value, Physical(q.PER_LENGTH, usual=(-0.05, 0.05))] = 0.0
+    soil_factor: Annotated[Value, Physical(q.NUMBER, least=0, usual=(0.1, 5))] = 1.0
+    diameters: tuple[Annotated[float, _SIZE], ...] = ()
+    pressures: tuple[Annotated[float, Physical(q.STRESS, above=0, may_be_random=False)], ...] = ()
+    least_wall: Annotated[float, _SIZE] = 0.0
+
+
+class Variant(Section):
+    """`[[variants]]`"""
+
+    name: str
+    set: dict[str, Any]

@@ -8,7 +8,8 @@ import numpy as np
 from fepipe.arrays import Floats, Value
 from fepipe.fe.mesh import Cells
 from fepipe.fe.tube import Tube
-from fepipe.soil.springs import Springs
+from fepipe.soil.columns import Columns
+from fepipe.soil.springs import Curves, Springs
 
 End: TypeAlias = Literal["guided", "fixed", "free", "infinite"]
 
@@ -23,7 +24,8 @@ class Line:
     x: Floats
     cells: Cells
     tube: Tube
-    springs: Springs
+    springs: Springs | Columns
+    """Columns only where the samples differ in their geometry; the kernel then builds each one's."""
     uplift_limit: Value = np.inf
     """The largest load per metre with which the soil can hold the pipe down."""
     bearing_limit: Value = np.inf
@@ -42,6 +44,11 @@ class Line:
     yield_strength: Value = np.inf
     """Infinite for an elastic pipe."""
     hardening: Value = 0.0
+
+    def curves(self) -> Curves:
+        """The springs of a single sample."""
+        assert isinstance(self.springs, Springs)
+        return self.springs.curves(self.cells.node.size)
 
     @property
     def plastic(self) -> bool:
@@ -68,3 +75,5 @@ class Response:
     """(samples,): the largest settlement of the ground without the pipe."""
     plastic_strain: Floats | None = None
     """(2, nodes, samples): at the top and the bottom fibre."""
+    window: Floats | None = None
+    """(samples,): the largest difference in settlement within the code's window, if it is known already."""

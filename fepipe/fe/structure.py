@@ -80,7 +80,7 @@ def structure_of(line: Line) -> Structure:
     def each(value: Value, count: int = cells) -> Floats:
         return np.array(np.broadcast_to(np.ravel(value), count), dtype=float)
 
-    curves = line.springs.curves(cells)
+    curves = line.curves()
     ground, shift = curves.free_field + each(line.ground), each(line.shift)
     held: dict[int, float] = {}
     for end, first, cell in zip(line.ends, (0, 3 * line.x.size - 3), (0, -1), strict=True):

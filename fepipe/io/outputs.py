@@ -1,9 +1,10 @@
-"""Writing results, so that a failed run leaves the earlier ones whole and no input is overwritten."""
+"""Writing results, so that a failed run leaves the earlier ones whole and none of the user's files is lost."""
 
 import json
+import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,37 +16,73 @@ from fepipe.errors import InputError
 
 RESULT_FILE = "result.json"
 RESULT_FORMAT = 1
+_OWNED = ".fepipe-files"
+"""Lists the files of a folder that fepipe wrote, and so may replace."""
+
+
+@contextmanager
+def writing(place: Path) -> Iterator[None]:
+    """Turn a full disk or a missing permission into a message."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {place}: {error.strerror or error}. Choose another --out."
+        ) from None
+
+
+def _owned(folder: Path) -> set[str]:
+    listing = folder / _OWNED
+    return set(listing.read_text(encoding="utf-8", errors="replace").split()) if listing.is_file() else set()
+
+
+def check_free(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
+    """Refuse a folder in which results of these names would replace an input or any file of the user's."""
+    with writing(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file, not a folder. Choose another --out.")
+        owned, sources = _owned(folder), [source for source in inputs if source.exists()]
+        for target in (folder / name for name in names):
+            if target.exists() and any(map(target.samefile, sources)):
+                raise InputError(
+                    f"{target} is an input of this run, and a result would replace it. Choose another --out."
+                )
+            if target.is_dir() or (os.path.lexists(target) and target.name not in owned):
+                raise InputError(
+                    f"{target} is not fepipe's, and a result would replace it. Move it, or choose another --out."
+                )
+
+
+def left_over(folder: Path, names: Iterable[str]) -> list[str]:
+    """Earlier results in a folder that results of these names do not replace."""
+    return sorted(name for name in _owned(folder).difference(names) if (folder / name).exists())
 
 
 @contextmanager
 def staged(folder: Path, inputs: Iterable[Path]) -> Iterator[Path]:
-    """A scratch folder whose files move into `folder` once all of them are written."""
-    try:
+    """A scratch folder whose files move into `folder` once all of them are on the disk."""
+    with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         stage = Path(tempfile.mkdtemp(prefix=".fepipe-", dir=folder))
         try:
             yield stage
-            files = sorted(stage.iterdir(), key=lambda file: file.name == RESULT_FILE)
-            sources = [source for source in inputs if source.exists()]
-            for target in (folder / file.name for file in files):
-                if target.is_dir() or (target.exists() and any(map(target.samefile, sources))):
-                    what = "a folder" if target.is_dir() else "an input of this run"
-                    raise InputError(
-                        f"{target} is {what}, and a result would replace it. Choose another --out."
-                    )
-            for file in files:
-                file.replace(folder / file.name)
+            names = sorted((file.name for file in stage.iterdir()), key=lambda name: name == RESULT_FILE)
+            check_free(folder, names, inputs)
+            (stage / _OWNED).write_text(
+                "\n".join(sorted(_owned(folder).union(names))) + "\n", encoding="utf-8"
+            )
+            for name in (_OWNED, *names):
+                with (stage / name).open("ab") as file:
+                    os.fsync(file.fileno())
+            for name in (_OWNED, *names):
+                (stage / name).replace(folder / name)
         finally:
             shutil.rmtree(stage, ignore_errors=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to {folder}: {error.strerror or error}. Choose another --out."
-        ) from None
 
 
 def json_text(document: Mapping[str, Any]) -> str:
     """Strict JSON: a number that is not finite becomes null."""
-    return json.dumps(_plain(document), indent=2, allow_nan=False)
+    return json.dumps(_plain(document), indent=2, allow_nan=False, default=str)
 
 
 def _plain(value: Any) -> Any:
@@ -58,14 +95,31 @@ def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
+def csv_rows(columns: Floats) -> str:
+    """The lines of a (columns, rows) array of numbers."""
+    line = ",".join(["%.12g"] * len(columns)) + "\n"
+    return line * columns.shape[1] % tuple(columns.T.ravel().tolist())
+
+
 def write_columns(path: Path, columns: Mapping[str, Floats]) -> None:
     """A CSV file of numbers. The headings are fepipe's own, never a user's text."""
-    rows = len(next(iter(columns.values())))
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(columns) + "\n")
-        for start in range(0, rows, 65536):
-            block = np.column_stack([column[start : start + 65536] for column in columns.values()])
-            np.savetxt(file, block, fmt="%.10g", delimiter=",")
+        for start in range(0, len(next(iter(columns.values()))), 16384):
+            file.write(csv_rows(np.array([column[start : start + 16384] for column in columns.values()])))
+
+
+def write_table(path: Path, rows: Iterable[Sequence[Any]]) -> None:
+    """A CSV file that may hold users' text. An apostrophe keeps a spreadsheet from running it as a formula."""
+    import csv
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, str):
+            return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        return "" if value is None or value != value else f"{value:.10g}"
+
+    with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+        csv.writer(file).writerows([cell(value) for value in row] for row in rows)
 
 
 def write_vtu(path: Path, x: Floats, fields: Mapping[str, Floats]) -> None:

@@ -57,6 +57,11 @@ DURATION = Kind("duration", "s", "year")
 ANGLE = Kind("angle", "rad", "deg")
 TEMPERATURE = Kind("temperature", "K", "degC")
 EXPANSION = Kind("expansion per degree", "1/K", "1/K")
+PER_LENGTH = Kind("number per length", "1/m", "1/m")
+EVENT_RATE = Kind("number per length and time", "1/m/s", "1/km/year")
+CORROSION_RATE = Kind("depth per time", "m/s", "mm/year")
+
+YEAR = 365.25 * 86400
 
 
 def parse(value: object, kind: Kind, difference: bool = False) -> float:
@@ -119,6 +124,17 @@ def same_unit(first: str, second: str) -> bool:
     return bool(one == other)
 
 
+def option(name: str, typed: str, kind: Kind, zero: bool = False, difference: bool = False) -> float:
+    """A command's option in SI. It must be above zero, or may be `zero`."""
+    try:
+        value = parse(typed, kind, difference)
+        if not (1e-25 < value < 1e15 or (zero and value == 0)):
+            raise InputError(f"is out of range. It must be {'zero or more' if zero else 'above zero'}.")
+    except InputError as error:
+        raise InputError(f'--{name} "{typed[:60]}" {error}') from None
+    return value
+
+
 def _spelling(unit: str, kind: Kind) -> str:
     """The unit as pint spells it. Only short products of powers pass, for pint evaluates what it is given."""
     text = unicodedata.normalize("NFKC", unit.replace("º", "°").replace("˚", "°")).replace("−", "-")
@@ -128,7 +144,8 @@ def _spelling(unit: str, kind: Kind) -> str:
     text = text.replace("′′", "inch").replace('"', "inch").replace("%", "percent")
     text = re.sub(r"(?<=[^\W\d])(?:\^|\*\*)?(-?[0-9])", r"**\1", text)
     text = re.sub(r"[\s·⋅]+", "*", re.sub(r"\s*([*/])\s*", r"\1", re.sub(r"\bper\b", "/", text)).strip())
-    text = re.sub(r"^/", "1/", text)
+    text = re.sub(r"^(?:rad)?/", "1/", text)
+    text = re.sub(r"/\(([^()/]*)\)$", lambda under: "/" + re.sub(r"(?<!\*)\*(?!\*)", "/", under[1]), text)
     if kind is EXPANSION:
         text = re.sub(r"\b(?:град|deg)\b", "K", text)
     words = re.compile(r"[^\W\d]+")

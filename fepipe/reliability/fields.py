@@ -61,10 +61,10 @@ class Field:
     def on(
         cls, marginal: Marginal, correlation: Correlation, start: float, end: float, spacing: float
     ) -> "Field":
-        """A field from `start` to `end`, resolved to `spacing` or to a fifth of its scale."""
+        """A field from `start` to `end`, resolved to `spacing`."""
         from scipy import fft
 
-        count = int(np.ceil((end - start) / min(spacing, correlation.scale / 5))) + 1
+        count = int(np.ceil((end - start) / spacing)) + 1
         grid = np.linspace(start, end, count)
         step = grid[1] - grid[0]
         memory = (4 if correlation.model == "gaussian" else 8) / correlation.alpha / step
@@ -85,8 +85,11 @@ class Field:
         """How many standard normal values one realisation takes."""
         return 2 * self.waves.size
 
-    def values(self, u: Floats, x: Floats, reach: Floats) -> Floats:
-        """Realisations from (samples, size) normal values, averaged within `reach` of each x: (points, samples)."""
+    def values(self, u: Floats, edges: Floats) -> Floats:
+        """From (samples, size) normal values, the mean between each two `edges`, as (cells, samples).
+
+        Beyond the grid the field has its mean.
+        """
         from scipy import fft
 
         spectrum = np.zeros((len(u), self.period // 2 + 1), complex)
@@ -106,5 +109,6 @@ class Field:
             part = (place - left)[:, None]
             return step * (area[left] + part * (field[left] + part / 2 * (field[left + 1] - field[left])))
 
-        low, high = np.maximum(x - reach, self.grid[0]), np.minimum(x + reach, self.grid[-1])
-        return (integral(high) - integral(low)) / (high - low)[:, None]
+        inside = np.clip(edges, self.grid[0], self.grid[-1])
+        total = integral(inside) + self.marginal.mean * (edges - inside)[:, None]
+        return np.diff(total, axis=0) / np.diff(edges)[:, None]

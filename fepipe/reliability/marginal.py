@@ -45,17 +45,16 @@ class Marginal:
             low, high = ((limit - self.mean) / self.std for limit in (self.low, self.high))
             return stats.truncnorm(low, high, self.mean, self.std)
         parent, kept = self.parent, 1 - below - above
-        methods = {
-            "_pdf": lambda _, x: parent.pdf(x) / kept,
-            "_cdf": lambda _, x: (parent.cdf(x) - below) / kept,
-            "_sf": lambda _, x: (parent.sf(x) - above) / kept,
-            "_ppf": lambda _, p: parent.ppf(below + p * kept),
-            "_isf": lambda _, p: parent.isf(above + p * kept),
-        }
         low, high = parent.support()
-        return type("truncated", (stats.rv_continuous,), methods)(
-            a=max(low, self.low), b=min(high, self.high)
-        )()
+        return _distribution(
+            max(low, self.low),
+            min(high, self.high),
+            pdf=lambda x: parent.pdf(x) / kept,
+            cdf=lambda x: (parent.cdf(x) - below) / kept,
+            sf=lambda x: (parent.sf(x) - above) / kept,
+            ppf=lambda p: parent.ppf(below + p * kept),
+            isf=lambda p: parent.isf(above + p * kept),
+        )
 
     def from_normal(self, u: Floats) -> Floats:
         """The values that are as rare as the standard normal values `u`, accurate in both tails."""
@@ -72,6 +71,48 @@ class Marginal:
         else:
             x = _cut_quantile(u, below, above, self.parent.ppf, self.parent.isf)
         return np.clip(x, self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Largest:
+    """The largest of a Poisson number of values, `expected` on average and at least one."""
+
+    each: Marginal
+    expected: float
+
+    def from_normal(self, u: Floats) -> Floats:
+        """As `Marginal.from_normal`."""
+        from scipy import special
+
+        return self.each.from_normal(-special.ndtri(self._one(special.ndtr(-u))))
+
+    def _one(self, beyond: Floats) -> Floats:
+        """The chance that one value exceeds what the largest does with the chance `beyond`."""
+        return np.clip(
+            -np.log1p(np.minimum(beyond, 1 - 1e-16) * np.expm1(-self.expected)) / self.expected,
+            1e-300,
+            1 - 1e-16,
+        )
+
+    def frozen(self) -> Any:
+        """As `Marginal.frozen`."""
+        each = self.each.frozen()
+        return _distribution(
+            *each.support(),
+            cdf=lambda x: 1 - np.expm1(-self.expected * each.sf(x)) / np.expm1(-self.expected),
+            ppf=lambda p: each.isf(self._one(1 - p)),
+            isf=lambda p: each.isf(self._one(p)),
+        )
+
+
+def _distribution(low: float, high: float, **functions: Any) -> Any:
+    from scipy import stats
+
+    def method(function: Any) -> Any:
+        return lambda _, x: function(x)
+
+    methods = {f"_{name}": method(function) for name, function in functions.items()}
+    return type("derived", (stats.rv_continuous,), methods)(a=low, b=high)()
 
 
 @dataclass(frozen=True)

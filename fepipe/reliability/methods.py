@@ -13,7 +13,7 @@ from fepipe.reliability import crude, form, importance, outcome, scouting, subse
 from fepipe.reliability.marginal import Frozen
 from fepipe.reliability.mixture import Mixture
 from fepipe.reliability.outcome import Estimate, Method
-from fepipe.reliability.problem import FULL_BUDGET, Problem
+from fepipe.reliability.problem import FULL_BUDGET, Problem, check_seed
 from fepipe.reliability.space import Space
 
 LEAST_BUDGET = 2000
@@ -47,8 +47,7 @@ def check_settings(method: str, seed: int, target_cov: float, budget: int) -> No
     """Refuse settings that no estimator can work with."""
     if method not in get_args(Method):
         raise InputError(f'"{method}" is not a method. Choose from {", ".join(get_args(Method))}.')
-    if not isinstance(seed, numbers.Integral) or seed < 0:
-        raise InputError(f"The seed {seed} must be a whole number, 0 or more.")
+    check_seed(seed)
     if not 0 < target_cov < 1:
         raise InputError(f"The target coefficient of variation, {target_cov}, must lie between 0 and 1.")
     if not isinstance(budget, numbers.Integral) or budget < LEAST_BUDGET:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fepipe.arrays import Floats
 from fepipe.errors import InputError
+from fepipe.reliability.sampling import generator
 from fepipe.reliability.space import Space
 
 FULL_BUDGET = 500_000
@@ -51,7 +52,7 @@ class Problem:
 
     def random(self, stage: int) -> np.random.Generator:
         """A stream for one stage of an estimator, so that limit states with one seed share their samples."""
-        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(1, stage)))
+        return generator(self.seed, 1, stage)
 
     def scaled(self, count: int, least: int) -> int:
         """A sample size meant for the full budget, shrunk for a smaller one."""
@@ -61,3 +62,9 @@ class Problem:
         """A sample size in parts that fit in memory."""
         most = max(min(_BLOCK_VALUES // self.size, 100_000), 16)
         yield from (min(most, count - start) for start in range(0, count, most))
+
+
+def check_seed(seed: int) -> None:
+    """Refuse what is no seed."""
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"The seed {seed} must be a whole number, 0 or more.")

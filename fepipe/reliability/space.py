@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -55,9 +55,12 @@ class Space:
         return columns.T
 
 
-def checked_correlation(correlation: Floats, count: int) -> Floats:
+def checked_correlation(correlation: Any, count: int) -> Floats:
     """The matrix, if it is a correlation matrix."""
-    matrix = np.asarray(correlation, dtype=float)
+    try:
+        matrix = np.asarray(correlation, dtype=float)
+    except (TypeError, ValueError):  # rows of different lengths
+        matrix = np.zeros(0)
     problem = None
     if matrix.shape != (count, count):
         problem = f"It must be {count} by {count}, one row for each variable."

@@ -1,13 +1,15 @@
-"""Moments and quantiles of a sample, each with its sampling error."""
+"""Moments and quantiles of samples that arrive in batches, each with its sampling error."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from fepipe.arrays import Floats
+from fepipe.arrays import Floats, Ints
 
 QUANTILES = (0.001, 0.01, 0.05, 0.5, 0.95, 0.99, 0.999)
+_BINS, _REACH = 2**15, 12.0
+"""The histogram's bins are even in asinh((value - shift) / scale), from -_REACH to _REACH."""
 
 
 @dataclass(frozen=True)
@@ -26,39 +28,93 @@ class Statistics:
     quantile_errors: Mapping[str, float]
 
 
-def moments(values: Floats) -> tuple[float, float, float, float]:
-    """Mean, standard deviation, skewness and kurtosis (3 for a normal variable)."""
-    if values.min() == values.max():
-        return float(values[0]), 0.0 if values.size > 1 else np.nan, np.nan, np.nan
-    mean = float(values.mean())
-    centred = values - mean
-    squares = centred * centred
-    variance = float(squares.mean())
-    skewness, kurtosis = (squares * centred).mean() / variance**1.5, (squares * squares).mean() / variance**2
-    return mean, float(np.sqrt(variance * values.size / (values.size - 1))), float(skewness), float(kurtosis)
+@dataclass
+class Running:
+    """Sums and a fine histogram of several series, in memory that does not grow."""
 
+    shift: Floats
+    scale: Floats
+    sums: Floats
+    """(5, series): the powers 0 to 4 of value - shift."""
+    extremes: Floats
+    bins: Ints
 
-def describe(values: Floats) -> Statistics:
-    """A quantile's error is half the gap between the order statistics one binomial deviation either side."""
-    count = values.size
-    mean, std, skewness, kurtosis = moments(values)
-    ordered = np.sort(values)
-    quantiles, errors = {}, {}
-    for level in QUANTILES:
-        rank, spread = level * (count - 1), np.sqrt(count * level * (1 - level))
-        if min(level, 1 - level) * count < 2:
-            low = middle = high = np.nan
+    @classmethod
+    def like(cls, values: Floats) -> "Running":
+        """An empty one, centred and scaled for values like these (series, samples)."""
+        low, middle, high = np.quantile(values[:, :2048], [0.16, 0.5, 0.84], axis=1)
+        scale = np.where(
+            high > low, high - low, np.maximum(np.ptp(values, axis=1), 1e-6 * np.abs(middle) + 1e-30)
+        )
+        extremes = np.array([values.min(axis=1), values.max(axis=1)])
+        return cls(
+            middle, scale, np.zeros((5, len(values))), extremes, np.zeros((len(values), _BINS), np.int64)
+        )
+
+    def add(self, values: Floats) -> None:
+        """Take in more samples."""
+        for i, row in enumerate(values):
+            centred = row - self.shift[i]
+            squares = centred * centred
+            self.sums[:, i] += (
+                row.size,
+                centred.sum(),
+                squares.sum(),
+                _dot(squares, centred),
+                _dot(squares, squares),
+            )
+            self.extremes[:, i] = min(self.extremes[0, i], row.min()), max(self.extremes[1, i], row.max())
+            places = (np.arcsinh((centred / self.scale[i]).astype(np.float32)) + _REACH) * (
+                _BINS / (2 * _REACH)
+            )
+            self.bins[i] += np.bincount(np.clip(places, 0, _BINS - 1).astype(np.intp), minlength=_BINS)
+
+    def moments(self, i: int) -> tuple[float, float, float, float]:
+        """Mean, standard deviation, skewness and kurtosis (3 for a normal variable) of one series."""
+        count, (low, high) = self.sums[0, i], self.extremes[:, i]
+        if high - low <= 1e-13 * abs(high):
+            return float(low), 0.0 if count > 1 else np.nan, np.nan, np.nan
+        m1, m2, m3, m4 = self.sums[1:, i] / count
+        variance = m2 - m1**2
+        skewness = (m3 - 3 * m1 * m2 + 2 * m1**3) / variance**1.5
+        kurtosis = (m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4) / variance**2
+        std = np.sqrt(variance * count / (count - 1))
+        return float(self.shift[i] + m1), float(std), float(skewness), float(kurtosis)
+
+    def describe(self, i: int, kept: Floats) -> Statistics:
+        """Quantiles are exact if `kept` holds the whole series, and come from the histogram otherwise.
+
+        A quantile's error is half the gap between the order statistics one binomial deviation either side.
+        """
+        count, (low, high) = self.sums[0, i], self.extremes[:, i]
+        mean, std, skewness, kurtosis = self.moments(i)
+        if kept.size == count:
+            ranks, values = np.arange(count), np.sort(kept)
         else:
-            low, middle, high = (_at_rank(ordered, rank + side * spread) for side in (-1, 0, 1))
-        quantiles[f"{level:g}"], errors[f"{level:g}"] = middle, (high - low) / 2
-    std_error = std * np.sqrt(max(kurtosis - 1, 0) / (4 * count)) if std > 0 else std
-    return Statistics(
-        mean, std / count**0.5, std, float(std_error), skewness, kurtosis,
-        float(ordered[0]), float(ordered[-1]), quantiles, errors,
-    )  # fmt: skip
+            ranks = np.append(0, np.cumsum(self.bins[i])) - 0.5
+            edges = self.shift[i] + self.scale[i] * np.sinh(np.linspace(-_REACH, _REACH, _BINS + 1))
+            values = np.clip(edges, low, high)
+        levels = np.array(QUANTILES)
+        wanted = levels * (count - 1) + np.outer([-1, 0, 1], np.sqrt(count * levels * (1 - levels)))
+        below, middle, above = np.where(
+            np.minimum(levels, 1 - levels) * count < 2, np.nan, np.interp(wanted, ranks, values)
+        )
+        names = [f"{level:g}" for level in QUANTILES]
+        std_error = std * np.sqrt(max(kurtosis - 1, 0) / (4 * count)) if std > 0 else std
+        return Statistics(
+            mean, float(std / count**0.5), std, float(std_error), skewness, kurtosis, float(low), float(high),
+            dict(zip(names, middle.tolist(), strict=True)),
+            dict(zip(names, ((above - below) / 2).tolist(), strict=True)),
+        )  # fmt: skip
 
 
-def _at_rank(ordered: Floats, rank: float) -> float:
-    rank = min(max(rank, 0), ordered.size - 1)
-    below = min(int(rank), ordered.size - 2)
-    return float(ordered[below] + (rank - below) * (ordered[below + 1] - ordered[below]))
+def _dot(first: Floats, second: Floats) -> float:
+    """Without BLAS, whose sums depend on its thread count."""
+    return float(np.einsum("i,i->", first, second))
+
+
+def moments(values: Floats) -> tuple[float, float, float, float]:
+    """As `Running.moments`, for a whole sample."""
+    running = Running.like(values[None])
+    running.add(values[None])
+    return running.moments(0)

@@ -1,4 +1,4 @@
-"""The loess spring: a column of sublayers under each cell of the line, dry or soaked."""
+"""How a layer of loess strains under vertical stress, dry and soaked."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 
 from fepipe.arrays import GRAVITY, Floats, Value
-from fepipe.soil.soaking import Water
-from fepipe.soil.springs import Term
 
 INTACT_STIFFENING = 50.0
 """How much stiffer dry loess is below its structural strength than above it."""
@@ -73,65 +71,9 @@ class Stratum:
     """Strain that soaking adds to the dry law's, in place of a `soaked` law."""
 
 
-def column_terms(
-    strata: list[Stratum],
-    sublayers: tuple[int, ...],
-    water: Water,
-    edges: Floats,
-    underside: Value,
-    bearing_width: Value,
-) -> list[Term]:
-    """The columns from the pipe's `underside` down: w(q) = sum(thickness * strain(s0 + q / bearing_width)).
-
-    s0 is the overburden at a sublayer's mid-depth, with the soaked density where the soil is soaked.
-    Each stratum's part below the pipe is cut into its count of `sublayers`.
-    """
-    terms: list[Term] = []
-    overburden: Value = 0.0
-    for stratum, count in zip(strata, sublayers, strict=True):
-        start = np.clip(underside, stratum.top, stratum.bottom)
-        if np.any(start > stratum.top):
-            share = water.share(edges, stratum.top, start)
-            overburden = overburden + _weight(stratum, share) * (start - stratum.top)
-        if count == 0 or stratum.dry is None:
-            continue
-
-        thickness = (stratum.bottom - start) / count
-        stresses: list[Value] = []
-        wet: list[Value] = []
-        for i in range(count):
-            share = water.share(edges, start + i * thickness, start + (i + 1) * thickness)
-            weight = _weight(stratum, share) * thickness
-            stresses.append(overburden + weight / 2)
-            overburden = overburden + weight
-            wet.append(share * thickness)
-        if stratum.soaked is None:
-            terms += _terms(stratum.dry, [thickness] * count, stresses, bearing_width)
-        else:
-            terms += _terms(stratum.dry, [thickness - part for part in wet], stresses, bearing_width)
-            terms += _terms(stratum.soaked, wet, stresses, bearing_width)
-        if stratum.collapse is not None:
-            terms += _terms(stratum.collapse, wet, stresses, bearing_width)
-    return terms
-
-
 def overburden_at(strata: list[Stratum], depth: Value, soaked: bool = False) -> Value:
     """Vertical stress from the soil's weight, all dry or all soaked."""
     return GRAVITY * sum(
         (s.soaked_density if soaked else s.density) * (np.clip(depth, s.top, s.bottom) - s.top)
         for s in strata
     )
-
-
-def _weight(stratum: Stratum, share: Floats) -> Floats:
-    return GRAVITY * (stratum.density + share * (stratum.soaked_density - stratum.density))
-
-
-def _terms(law: Law, sizes: list[Value], stresses: list[Value], width: Value) -> list[Term]:
-    """One law over its sublayers, in terms of q. Their first branches merge into one straight entry."""
-    total = sum(sizes)
-    mean_stress = sum(h * s for h, s in zip(sizes, stresses, strict=True)) / np.maximum(total, 1e-300)
-    first = Term(law.compliance / width, [total], [-mean_stress * width], straight=True)
-    return [first] + [
-        Term(step / width, sizes, [(at - stress) * width for stress in stresses]) for at, step in law.breaks
-    ]

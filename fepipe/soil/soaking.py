@@ -1,12 +1,53 @@
-"""Which part of the ground the water has reached."""
+"""Which part of the ground the water has reached.
+
+The functions on a `Cone` are plain arithmetic, so NumPy and the batch kernel both run them.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fepipe.arrays import Floats, Value
 
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
+
+
+class Cone(NamedTuple):
+    """A `Zone` with its trigonometry done. `top` is the least depth at which the pipe's plane is wet."""
+
+    at: Any
+    half: Any
+    depth: Any
+    slope: Any
+    offset: Any
+    stretch: Any
+    top: Any
+    front: Any
+    saturation: Any
+
+
+def half_width(cone: Cone, depth: Any) -> Any:
+    """Half the soaked length along the pipe, at a depth below `top`."""
+    spread = np.maximum(depth - cone.depth, 0.0) * cone.slope
+    return (cone.half + np.sqrt(np.maximum(spread * spread - cone.offset * cone.offset, 0.0))) * cone.stretch
+
+
+def band(cone: Cone, top: Any, bottom: Any) -> tuple[Any, Any, Any, Any]:
+    """The cone between two depths: its two half-widths, 1 / their difference, and its wetted height."""
+    upper = np.minimum(np.maximum(cone.top, top), bottom)
+    lower = np.minimum(np.maximum(cone.front, top), bottom)
+    narrow, wide = half_width(cone, upper), half_width(cone, lower)
+    height = cone.saturation * np.maximum(lower - upper, 0.0)
+    return narrow, wide, 1 / np.maximum(wide - narrow, ROUNDING), height
+
+
+def soaked_length(x: Any, narrow: Any, wide: Any, per_widening: Any) -> Any:
+    """Mean soaked length of a band from the zone's centre out to `x`, signed."""
+    far = np.minimum(np.maximum(x, 0 - wide), wide)
+    slanted = far - np.minimum(np.maximum(x, 0 - narrow), narrow)
+    return far - 0.5 * slanted * np.maximum(slanted, 0 - slanted) * per_widening
 
 
 @dataclass(frozen=True)
@@ -30,15 +71,25 @@ class Zone:
     saturation: Value = 1.0
     """The share of the full change from dry to soaked."""
 
-    @property
-    def top(self) -> Value:
-        """The least depth at which the pipe's plane is wet."""
-        return self.depth + self.offset / np.maximum(np.tan(self.angle), _ROUNDING)
+    @cached_property
+    def cone(self) -> Cone:
+        """The same, ready for arithmetic."""
+        slope = np.tan(self.angle)
+        top = self.depth + self.offset / np.maximum(slope, ROUNDING)
+        stretch = 1 / np.sin(self.crossing)
+        return Cone(
+            self.at, self.width / 2, self.depth, slope, self.offset, stretch, top, self.front, self.saturation
+        )
 
     def half_width(self, depth: Value) -> Value:
-        """Half the soaked length along the pipe, at a depth below `top`."""
-        spread = np.maximum(depth - self.depth, 0) * np.tan(self.angle)
-        return (self.width / 2 + np.sqrt(np.maximum(spread**2 - self.offset**2, 0))) / np.sin(self.crossing)
+        """See the function `half_width`."""
+        return half_width(self.cone, depth)
+
+    def cells(self, edges: Floats, deepest: Value) -> slice:
+        """The cells that it wets in some sample, down to a depth."""
+        reach = self.half_width(deepest)
+        first, stop = np.searchsorted(edges, [np.min(self.at - reach), np.max(self.at + reach)])
+        return slice(max(first - 1, 0), min(stop, edges.size - 1))
 
 
 @dataclass(frozen=True)
@@ -46,49 +97,30 @@ class Water:
     """All the water in the ground: the zones, and groundwater risen to the depth `table`."""
 
     zones: list[Zone]
-    table: Value | None = None
+    table: Value = np.inf
 
     def share(self, edges: Floats, top: Value, bottom: Value) -> Floats:
         """The soaked share of the area of each cell between two depths, as (cells, samples).
 
-        Cells lie between consecutive `edges`.
+        Cells lie between consecutive `edges`. Where zones overlap, the largest from the left and the
+        largest from the right add up, to at most the wetter one.
         """
-        if self.table is None:
-            return _zones_share(self.zones, edges, top, bottom, bottom - top)
         level = np.clip(self.table, top, bottom)
-        drowned = (bottom - level) / np.maximum(bottom - top, _ROUNDING)
-        return drowned + _zones_share(self.zones, edges, top, level, bottom - top)
-
-
-def _zones_share(zones: list[Zone], edges: Floats, top: Value, bottom: Value, height: Value) -> Floats:
-    """Where zones overlap, the largest from the left and from the right add up, to at most the wetter one."""
-    cells = edges.size - 1
-    shapes = {np.shape(value) for zone in zones for value in vars(zone).values()}
-    shape = np.broadcast_shapes((cells, 1), np.shape(top), np.shape(bottom), *shapes)
-    depths = [np.atleast_2d(depth) for depth in (top, bottom, np.maximum(height, _ROUNDING))]
-    deepest = depths[1].max(axis=0)
-    from_left, from_right, wettest = np.zeros((3, *shape))
-    for zone in zones:
-        reach = zone.half_width(deepest)
-        first, stop = np.searchsorted(edges, [np.min(zone.at - reach), np.max(zone.at + reach)])
-        near = slice(max(first - 1, 0), min(stop, cells))
-        upper, lower, full = (depth[near] if len(depth) > 1 else depth for depth in depths)
-        upper, lower = np.clip(zone.top, upper, lower), np.clip(zone.front, upper, lower)
-        start, end = edges[:-1][near, None] - zone.at, edges[1:][near, None] - zone.at
-        narrow, wide = zone.half_width(upper), zone.half_width(lower)
-        length = _soaked_length(end, narrow, wide) - _soaked_length(start, narrow, wide)
-        share = zone.saturation * length / (end - start) * np.maximum(lower - upper, 0) / full
-        is_left = start + end > 0
-        np.maximum(from_left[near], share * is_left, out=from_left[near])
-        np.maximum(from_right[near], share * ~is_left, out=from_right[near])
-        np.maximum(wettest[near], zone.saturation * (share > 0), out=wettest[near])
-    share = np.minimum(from_left + from_right, wettest * (depths[1] - depths[0]) / depths[2])
-    return np.where(share > 1 - _ROUNDING, 1.0, share)
-
-
-def _soaked_length(x: Floats, upper: Value, lower: Value) -> Floats:
-    """Mean soaked length from the zone's centre out to `x`, signed, as its half-width grows linearly."""
-    distance = np.abs(x)
-    near, far = np.minimum(upper, distance), np.minimum(lower, distance)
-    widening = (far - near) / np.maximum(lower - upper, _ROUNDING)
-    return np.sign(x) * (far - widening * (far - near) / 2)
+        shapes = {np.shape(value) for zone in self.zones for value in zone.cone}
+        from_left, from_right, wettest = np.zeros(
+            (3, *np.broadcast_shapes((edges.size - 1, 1), np.shape(level), *shapes))
+        )
+        depths = [np.atleast_2d(depth) for depth in (top, level)]
+        deepest = depths[1].max(axis=0)
+        for zone in self.zones:
+            near = zone.cells(edges, deepest)
+            *sides, height = band(zone.cone, *(depth[near] if len(depth) > 1 else depth for depth in depths))
+            start, end = edges[:-1][near, None] - zone.at, edges[1:][near, None] - zone.at
+            wet = height * (soaked_length(end, *sides) - soaked_length(start, *sides)) / (end - start)
+            is_left = start + end > 0
+            np.maximum(from_left[near], wet * is_left, out=from_left[near])
+            np.maximum(from_right[near], wet * ~is_left, out=from_right[near])
+            np.maximum(wettest[near], zone.saturation * (wet > 0), out=wettest[near])
+        wet = bottom - level + np.minimum(from_left + from_right, wettest * (level - top))
+        share = wet / np.maximum(bottom - top, ROUNDING)
+        return np.where(share > 1 - ROUNDING, 1.0, share)

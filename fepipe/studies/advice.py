@@ -84,7 +84,7 @@ def _steel(loading: Loading) -> Iterator[str]:
         yield "The compressive strain passes its limit. A beam cannot wrinkle, so figures beyond that point are indicative."
     if (
         case.checks.compressive_strain is None
-        and case.pipe.diameter > 120 * case.pipe.wall
+        and case.pipe.diameter > 120 * case.wall
         and "strain" in case.checks.codes
     ):
         yield "The default compressive strain limit is meant for D/t up to 120. Give checks.compressive_strain."
@@ -151,7 +151,7 @@ def _contact(loading: Loading) -> Iterator[str]:
 def _tables(case: Case) -> Iterator[str]:
     for at, log in case.logs() if case.soaking or case.groundwater else ():
         strata = site.strata_at(case, np.array([[at]]))
-        for (path, layer), stratum in zip(log, strata, strict=True):
+        for (path, layer), stratum in zip(log, strata[-len(log) :], strict=True):
             stress = float(np.max(loess.overburden_at(strata, stratum.bottom, soaked=True)))
             if layer.collapsibility and stress > 1.05 * layer.collapsibility[-1][0]:
                 yield (

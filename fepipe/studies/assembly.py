@@ -10,6 +10,7 @@ from fepipe.fe.line import Line
 from fepipe.fe.mesh import Cells
 from fepipe.fe.tube import Tube
 from fepipe.soil import ground, loess
+from fepipe.soil.columns import Columns
 from fepipe.soil.springs import Springs, Term
 from fepipe.studies import site
 from fepipe.studies.grip import Grip, grip_of, own_weight
@@ -28,7 +29,7 @@ def tube_of(case: Case) -> Tube:
     steel, operation = case.steel, case.operation
     pressure = operation.pressure * operation.pressure_factor
     thermal_strain = steel.expansion * operation.heating
-    return Tube(case.pipe.diameter, case.pipe.wall, steel.modulus, steel.poisson, pressure, thermal_strain)
+    return Tube(case.pipe.diameter, case.wall, steel.modulus, steel.poisson, pressure, thermal_strain)
 
 
 def cuts_of(case: Case) -> list[Value]:
@@ -44,24 +45,14 @@ def cells_of(case: Case, layout: Layout) -> Cells:
     return Cells.around(layout.x, [float(np.ravel(cut)[0]) for cut in cuts_of(case)])
 
 
-def line_of(case: Case, layout: Layout) -> Line:
-    """The finite-element model. The case may hold an array of samples in place of any physical value."""
+def line_of(case: Case, layout: Layout, built: Springs | None = None) -> Line:
+    """The finite-element model. The case may hold an array of samples in place of any physical value.
+
+    Springs `built` for other samples of the same inputs spare the work that those inputs do not touch.
+    """
     cells, tube = cells_of(case, layout), tube_of(case)
     strata = site.strata_at(case, cells.middle) if site.has_loess(case) else []
     grip = grip_along(case, cells, tube, strata)
-
-    terms = []
-    if strata:
-        on_loess = np.greater(grip.bearing_width, 0)
-        width = np.where(on_loess, grip.bearing_width, 1.0)
-        terms = loess.column_terms(
-            strata, layout.sublayers, site.water_of(case), cells.edges, site.underside(case), width
-        )
-        if not on_loess.all():
-            terms = [replace(term, sizes=[size * on_loess for size in term.sizes]) for term in terms]
-    if np.any(grip.up_compliance):
-        terms.append(Term(grip.up_compliance, [1.0], [0.0], straight=True))
-        terms.append(Term(grip.down_compliance - grip.up_compliance, [1.0], [0.0]))
 
     uplift = np.where(grip.bonded, np.inf, grip.uplift + grip.hanging) if not np.all(grip.bonded) else np.inf
     bearing = np.where(grip.bonded, np.inf, grip.bearing) if not np.all(grip.bonded) else np.inf
@@ -83,7 +74,7 @@ def line_of(case: Case, layout: Layout) -> Line:
         layout.x,
         cells,
         tube,
-        Springs.of(terms),
+        _springs(case, layout, cells, strata, grip, built),
         uplift_limit=uplift,
         bearing_limit=bearing,
         ground=settlement,
@@ -96,6 +87,24 @@ def line_of(case: Case, layout: Layout) -> Line:
         yield_strength=case.steel.strength if case.analysis.plasticity else np.inf,
         hardening=case.steel.hardening,
     )
+
+
+def _springs(
+    case: Case, layout: Layout, cells: Cells, strata: list[loess.Stratum], grip: Grip, built: Springs | None
+) -> Springs | Columns:
+    terms = []
+    if strata:
+        on_loess = np.greater(grip.bearing_width, 0)
+        width = np.where(on_loess, grip.bearing_width, 1.0)
+        columns = Columns.of(
+            strata, layout.sublayers, site.water_of(case), cells.edges, site.underside(case), width
+        )
+        if on_loess.all():
+            return columns.springs(built) if columns.shared else columns
+        terms = [replace(term, sizes=[size * on_loess for size in term.sizes]) for term in columns.terms()]
+    terms.append(Term(grip.up_compliance, [1.0], [0.0], straight=True))
+    terms.append(Term(grip.down_compliance - grip.up_compliance, [1.0], [0.0]))
+    return Springs.of(terms)
 
 
 def grip_along(case: Case, cells: Cells, tube: Tube, strata: list[loess.Stratum]) -> Grip:

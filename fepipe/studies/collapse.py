@@ -8,7 +8,7 @@ from fepipe.arrays import Floats, Value
 from fepipe.case.model import Case
 from fepipe.codes import snip_2_02_01_83 as code
 from fepipe.soil import loess
-from fepipe.soil.springs import Springs
+from fepipe.soil.columns import Columns
 from fepipe.studies import site
 
 _SLICES = 200
@@ -35,11 +35,8 @@ def collapse_at(case: Case, edges: Floats, sublayers: tuple[int, ...]) -> Collap
     strata, water = site.strata_at(case, np.array([[at]])), site.water_of(case)
 
     def settlement(strata: list[loess.Stratum]) -> float:
-        return float(
-            Springs.of(loess.column_terms(strata, sublayers, water, edges, underside, 1.0))
-            .curves(1)
-            .free_field[0]
-        )
+        columns = Columns.of(strata, sublayers, water, edges, underside, 1.0)
+        return float(columns.springs().curves(1).free_field[0])
 
     softening = settlement(strata) - settlement(
         [replace(stratum, soaked=None, collapse=None) for stratum in strata]

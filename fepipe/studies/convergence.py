@@ -40,8 +40,13 @@ class MeshCheck:
     finer_sigma_dif_mpa: float | None = None
 
 
-def converge(case: Case, spread: Case | None = None, watch: bool = True) -> tuple[Loading, MeshCheck]:
-    """The case on a mesh that is fine enough, or on the user's. See `first_layout` for `spread`."""
+def converge(
+    case: Case, spread: Case | None = None, watch: bool = True, finer_still: bool = False
+) -> tuple[Loading, MeshCheck]:
+    """The case on a mesh that is fine enough, or on the user's. See `first_layout` for `spread`.
+
+    If `finer_still`, the mesh that confirmed an automatic one is taken in its place.
+    """
     automatic = case.line.element is None and case.line.mesh is None
     loading = load_case(case, layouts.first_layout(case, spread), watch)
     for remaining in range(_ROUNDS if automatic else 0, -1, -1):
@@ -61,6 +66,7 @@ def converge(case: Case, spread: Case | None = None, watch: bool = True) -> tupl
         if not remaining or change <= (
             YIELDED_TOLERANCE if loading.solution.state.plastic.any() else STRESS_TOLERANCE
         ):
+            loading = finer if finer_still and automatic else loading
             return loading, _report(
                 loading, automatic, change, layout.x.size - 1, finer.summary["sigma_dif_mpa"]
             )

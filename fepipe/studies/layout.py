@@ -1,6 +1,6 @@
 """The first mesh for a case: the user's, or one graded round whatever moves the pipe."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +34,10 @@ class Scales:
 
 def first_layout(case: Case, spread: Case | None = None) -> Layout:
     """The layout for a case. `spread` is the case with the range of samples that the layout must suit."""
+    if not case.has_line:
+        raise case.origin.error(
+            "line.length", "is missing, so there is no line to solve. Use fepipe combined."
+        )
     spread = spread or case
     sublayers = _sublayers(case, spread)
     stops = [0.0, *sorted({float(load.at) for load in case.loads if load.kind == "point"}), case.length]
@@ -76,6 +80,28 @@ def extended(case: Case, layout: Layout, spread: Case | None = None) -> Layout:
     return Layout(x, layout.sublayers)
 
 
+def moves_mesh(paths: Iterable[str]) -> bool:
+    """Whether changing these inputs moves the places that need a fine mesh, or the layers below the pipe."""
+    keys = (
+        "at",
+        "width",
+        "angle",
+        "depth",
+        "offset",
+        "crossing",
+        "front",
+        "inflection",
+        "edge",
+        "start",
+        "end",
+    )
+    return any(
+        path.rpartition(".")[2] in (*keys, "thickness", "cover", "diameter")
+        and not path.startswith("corrosion")
+        for path in paths
+    )
+
+
 def fits(layout: Layout) -> bool:
     """Whether a layout is within the size limits."""
     return layout.x.size <= MAX_ELEMENTS + 1 and layout.x.size * sum(layout.sublayers) <= MAX_SOIL_CELLS
@@ -89,7 +115,7 @@ def scales_of(case: Case) -> Scales:
     trial = np.unique(np.concatenate([np.linspace(0, case.length, 9), places[:200]]))
     line = line_of(case, Layout(trial, _sublayers(case, case, FEWEST_SUBLAYERS)))
     curves, ei, diameter = (
-        line.springs.curves(line.cells.node.size),
+        line.curves(),
         line.tube.bending_stiffness,
         line.tube.diameter,
     )
@@ -126,6 +152,8 @@ def _features(case: Case) -> Iterator[tuple[Value, Value, float]]:
     """Where something changes along the line, and over what length; 0 if abruptly."""
     for at in (*cuts_of(case), *(borehole.at for borehole in case.boreholes)):
         yield at, at, 0.0
+    if case.origin.has_fields:
+        yield 0.0, case.length, 0.0
     if case.soaking:
         bottom = np.max(np.atleast_2d(site.strata_at(case, _boreholes(case))[-1].bottom), axis=0)
         for zone in site.water_of(case).zones:

@@ -93,7 +93,7 @@ def strain_capacities(case: Case) -> tuple[Value, Value]:
     """The tensile and the compressive strain limit."""
     checks, pipe, steel = case.checks, case.pipe, case.steel
     wrinkling = strain_limits.compressive(
-        pipe.diameter, pipe.wall, case.operation.pressure, steel.specified, steel.modulus
+        pipe.diameter, case.wall, case.operation.pressure, steel.specified, steel.modulus
     )
     return (
         strain_limits.TENSILE if checks.tensile_strain is None else checks.tensile_strain,
@@ -118,8 +118,9 @@ def summarise(
 
     deepest = settlement.max(axis=0)
     differential = deepest - settlement.min(axis=0)
-    short = line.x[-1] - line.x[0] <= en1993_4_3.SETTLEMENT_WINDOW
-    window = differential if short else en1993_4_3.differences_in_window(line.x, settlement).max(axis=0)
+    window = response.window
+    if window is None:
+        window = en1993_4_3.differences_in_window(line.x, settlement).max(axis=0)
     tensile, compressive = (np.maximum(strain.max(axis=0), 0) for strain in (wall.stretched, wall.squeezed))
     longitudinal, combined = demands = stresses(wall.highest, wall.lowest)
     if response.plastic_strain is not None:

@@ -1,13 +1,14 @@
 """The strata and the water of a case, at the cells of a line."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from fepipe.arrays import GRAVITY, Floats, Value
 from fepipe.case.model import Case
 from fepipe.case.pipe import given
-from fepipe.case.soil import Layer
+from fepipe.case.soil import Layer, Treatment
 from fepipe.codes.snip_2_02_01_83 import COLLAPSIBLE
 from fepipe.soil import loess
 from fepipe.soil.soaking import Water, Zone
@@ -16,7 +17,7 @@ from fepipe.soil.soaking import Water, Zone
 def water_of(case: Case) -> Water:
     """The sources and the groundwater."""
     zones = [Zone(**dict(source)) for source in case.soaking]
-    return Water(zones, None if case.groundwater is None else case.groundwater.depth)
+    return Water(zones, np.inf if case.groundwater is None else case.groundwater.depth)
 
 
 def strata_at(case: Case, x: Floats) -> list[loess.Stratum]:
@@ -63,7 +64,15 @@ def strata_at(case: Case, x: Floats) -> list[loess.Stratum]:
             )
         )
         top, overburden = top + thickness, overburden + GRAVITY * density * thickness
-    return strata
+    return strata if case.treatment is None else _treated(strata, case.treatment)
+
+
+def _treated(strata: list[loess.Stratum], fill: Treatment) -> list[loess.Stratum]:
+    """A first stratum of fill, and what it leaves of the others. The fill has settled under its own weight."""
+    depth = np.minimum(fill.depth, strata[-1].bottom)
+    law = loess.dry_law(fill.modulus, fill.poisson, GRAVITY * fill.density * depth)
+    rest = [replace(s, top=np.maximum(s.top, depth), bottom=np.maximum(s.bottom, depth)) for s in strata]
+    return [loess.Stratum(0.0, depth, fill.density, fill.density, law, None), *rest]
 
 
 def table_of(layer: Layer) -> tuple[Floats, Floats]:

@@ -251,15 +251,14 @@ class Rows:
         return units[0] if units else ""
 
     def quantity(
-        self, heading: Heading, kind: quantities.Kind, stated: str | None, option: str = "unit"
+        self, heading: Heading, kind: quantities.Kind, stated: str | None, option: str | None = "unit"
     ) -> Floats:
         """A column in SI. A unit is never guessed."""
-        unit = self.unit(heading, stated, option)
+        unit = self.unit(heading, stated, option or "")
         if not unit and kind.si:
-            raise InputError(
-                f'{self.table.path}: the column {heading.name} has no unit. Head it "{heading.name} [{kind.unit}]", '
-                f"or give {self.table.options.spell(option, kind.unit)}."
-            )
+            other = f", or give {self.table.options.spell(option, kind.unit)}" if option else ""
+            mend = f'Head it "{heading.name} [{kind.unit}]"{other}.'
+            raise InputError(f"{self.table.path}: the column {heading.name} has no unit. {mend}")
         try:
             scale, offset = quantities.conversion(unit, kind)
         except InputError as error:

@@ -9,10 +9,14 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, models, overload, register_jitable, register_model
+
+from fepipe.arrays import Floats
+from fepipe.fe.jit import inlined
 
 WIDTH = 16
 
@@ -136,5 +140,34 @@ _define([operator.mul], _LANES, lambda ir_, a, b: ir_.fmul(a, b, flags=_FUSE))
 _define([operator.truediv], _LANES, lambda ir_, a, b: ir_.fdiv(a, b))
 _define([operator.gt], _LANE_MASK, lambda ir_, a, b: ir_.fcmp_ordered(">", a, b))
 _define([operator.lt], _LANE_MASK, lambda ir_, a, b: ir_.fcmp_ordered("<", a, b))
-_define([max], _LANES, lambda ir_, a, b: ir_.select(ir_.fcmp_ordered(">", a, b), a, b))
-_define([min], _LANES, lambda ir_, a, b: ir_.select(ir_.fcmp_ordered("<", a, b), a, b))
+_define([max, np.maximum], _LANES, lambda ir_, a, b: ir_.select(ir_.fcmp_ordered(">", a, b), a, b))
+_define([min, np.minimum], _LANES, lambda ir_, a, b: ir_.select(ir_.fcmp_ordered("<", a, b), a, b))
+
+
+@intrinsic
+def _root(_: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        shape = ir.FunctionType(_VECTOR, [_VECTOR])
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, shape, f"llvm.sqrt.v{WIDTH}f64"), arguments
+        )
+
+    return _LANES(value), generate
+
+
+overload(np.sqrt)(lambda value: (lambda value: _root(value)) if value == _LANES else None)
+
+
+@inlined
+def fetch(array: Floats, row: int, entry: int, sample: int) -> Any:
+    """An entry for `WIDTH` samples, whether or not the array varies by row and by sample."""
+    row = row if array.shape[0] > 1 else 0
+    return load(array, (row, entry, sample)) if array.shape[2] > 1 else spread(array[row, entry, 0])
+
+
+@register_jitable
+def aligned(rows: int, entries: int) -> Floats:
+    """An empty (rows, entries, `WIDTH`) array that starts on a cache line."""
+    memory = np.empty(rows * entries * WIDTH + 8)
+    skip = (64 - np.int64(memory.ctypes.data) % 64) % 64 // 8
+    return memory[skip : skip + rows * entries * WIDTH].reshape(rows, entries, WIDTH)

@@ -1,0 +1,180 @@
+"""The springs of one block of samples, cell by cell.
+
+Either form of the soil becomes w(q) = offset + slope * q + sum(gain * (q - knee) where q > knee), with
+the (gain, knee) pairs that are not zero listed in `bends`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import register_jitable
+
+from fepipe.arrays import Floats, Ints
+from fepipe.fe.jit import inlined
+from fepipe.fe.kernel.lanes import anywhere, fetch, load, spread, store, where
+from fepipe.soil import soaking
+from fepipe.soil.soaking import ROUNDING
+
+for _function in (soaking.half_width, soaking.band, soaking.soaked_length):
+    register_jitable(forceinline=True, error_model="numpy")(_function)
+
+GAIN, KNEE = range(2)
+_STRESS = 3
+"""In the scratch array of a column: after the three parts of each slab."""
+
+
+class Ramps(NamedTuple):
+    """`Springs` as arrays."""
+
+    size: Floats
+    knee: Floats
+    compliance: Floats
+    laws: Ints
+    """For each entry, its law and whether it is straight."""
+
+
+class Loess(NamedTuple):
+    """`Columns` as arrays, for samples that each have their own geometry."""
+
+    edges: Floats
+    depth: Floats
+    weight: Floats
+    added_weight: Floats
+    compliance: Floats
+    stress: Floats
+    width: Floats
+    table: Floats
+    cones: Floats
+    reaching: Ints
+    """For each cell, the range of cones that holds all that reach it."""
+    branches: Ints
+    """The range of slabs, the part, and whether the branch is straight."""
+
+
+@inlined
+def _append(bends: Floats, count: int, gain: Any, knee: Any) -> int:
+    store(bends, (count, GAIN, 0), gain)
+    store(bends, (count, KNEE, 0), knee)
+    return count + 1
+
+
+@inlined
+def from_ramps(r: Ramps, cell: int, sample: int, bends: Floats, count: int) -> tuple[Any, Any, int]:
+    """The offset, the slope, and the new length of `bends`."""
+    offset, slope = spread(0.0), spread(0.0)
+    shared, row = r.size.shape[2] == 1, cell if r.size.shape[0] > 1 else 0
+    for k in range(r.laws.shape[0]):
+        if shared and r.size[row, k, 0] == 0:
+            continue
+        gain = fetch(r.size, cell, k, sample) * fetch(r.compliance, cell, r.laws[k, 0], sample)
+        knee = fetch(r.knee, cell, k, sample)
+        if r.laws[k, 1]:
+            offset, slope = offset - gain * knee, slope + gain
+        else:
+            count = _append(bends, count, gain, knee)
+    return offset, slope, count
+
+
+@inlined
+def _depths(s: Loess, cell: int, slab: int, sample: int) -> tuple[Any, Any, Any]:
+    """A slab's top, the groundwater's level within it, and its bottom."""
+    top, bottom = fetch(s.depth, cell, slab, sample), fetch(s.depth, cell, slab + 1, sample)
+    return top, min(max(fetch(s.table, 0, 0, sample), top), bottom), bottom
+
+
+@inlined
+def _cut_cones(s: Loess, cell: int, sample: int, first: int, stop: int, bands: Floats) -> None:
+    for zone in range(first, stop):
+        c = s.cones
+        cone = soaking.Cone(
+            fetch(c, zone, 0, sample), fetch(c, zone, 1, sample), fetch(c, zone, 2, sample),
+            fetch(c, zone, 3, sample), fetch(c, zone, 4, sample), fetch(c, zone, 5, sample),
+            fetch(c, zone, 6, sample), fetch(c, zone, 7, sample), fetch(c, zone, 8, sample),
+        )  # fmt: skip
+        for slab in range(bands.shape[1]):
+            top, level, _ = _depths(s, cell, slab, sample)
+            band = soaking.band(cone, top, level)
+            for k in range(4):
+                store(bands, (zone, slab, k, 0), band[k])
+
+
+@inlined
+def _wet_height(s: Loess, cell: int, slab: int, sample: int, bands: Floats) -> tuple[Any, Any]:
+    """The twin of `Water.share`: a slab's soaked thickness, and its whole thickness."""
+    from_left, from_right, wettest = spread(0.0), spread(0.0), spread(0.0)
+    per_length = 1 / (s.edges[cell + 1] - s.edges[cell])
+    for zone in range(s.reaching[cell, 0], s.reaching[cell, 1]):
+        at, wide = fetch(s.cones, zone, 0, sample), load(bands, (zone, slab, 1, 0))
+        start, end = s.edges[cell] - at, s.edges[cell + 1] - at
+        if not anywhere(max(start, 0 - end) < wide):
+            continue
+        sides = load(bands, (zone, slab, 0, 0)), wide, load(bands, (zone, slab, 2, 0))
+        length = soaking.soaked_length(end, *sides) - soaking.soaked_length(start, *sides)
+        wet = load(bands, (zone, slab, 3, 0)) * length * per_length
+        from_left = max(from_left, where(start + end > 0, wet, 0.0))
+        from_right = max(from_right, where(start + end > 0, 0.0, wet))
+        wettest = max(wettest, where(wet > 0, fetch(s.cones, zone, 8, sample), 0.0))
+    top, level, bottom = _depths(s, cell, slab, sample)
+    wet, thickness = bottom - level + min(from_left + from_right, wettest * (level - top)), bottom - top
+    return where(wet > (1 - ROUNDING) * thickness, thickness, wet), thickness
+
+
+@inlined
+def from_loess(
+    s: Loess, cell: int, sample: int, bends: Floats, count: int, bands: Floats, column: Floats
+) -> tuple[Any, Any, int]:
+    """The twin of `Columns.terms`, with the results of `from_ramps`. `bands` and `column` are scratch."""
+    if s.depth.shape[0] > 1:
+        _cut_cones(s, cell, sample, s.reaching[cell, 0], s.reaching[cell, 1], bands)
+    elif cell == 0:
+        _cut_cones(s, cell, sample, 0, bands.shape[0], bands)
+    overburden = spread(0.0)
+    for slab in range(column.shape[0]):
+        wet, thickness = _wet_height(s, cell, slab, sample, bands)
+        weight = (
+            fetch(s.weight, cell, slab, sample) * thickness + fetch(s.added_weight, cell, slab, sample) * wet
+        )
+        store(column, (slab, 0, 0), thickness)
+        store(column, (slab, 1, 0), thickness - wet)
+        store(column, (slab, 2, 0), wet)
+        store(column, (slab, _STRESS, 0), overburden + 0.5 * weight)
+        overburden += weight
+
+    width, offset, slope = fetch(s.width, cell, 0, sample), spread(0.0), spread(0.0)
+    per_width = 1 / width
+    for k in range(s.branches.shape[0]):
+        compliance, stress = (
+            fetch(s.compliance, cell, k, sample) * per_width,
+            fetch(s.stress, cell, k, sample),
+        )
+        for slab in range(s.branches[k, 0], s.branches[k, 1]):
+            size = load(column, (slab, s.branches[k, 2], 0))
+            if anywhere(size > 0):
+                gain, knee = compliance * size, (stress - load(column, (slab, _STRESS, 0))) * width
+                if s.branches[k, 3]:
+                    offset, slope = offset - gain * knee, slope + gain
+                else:
+                    count = _append(bends, count, gain, knee)
+    return offset, slope, count
+
+
+@inlined
+def branch_at(
+    bends: Floats, first: int, stop: int, offset: Any, slope: Any, q: Any
+) -> tuple[Any, Any, Any, Any]:
+    """The straight branch on which q lies: its offset and slope, and the loads at which it ends."""
+    lowest, highest = spread(-np.inf), spread(np.inf)
+    for k in range(first, stop):
+        gain, knee = load(bends, (k, GAIN, 0)), load(bends, (k, KNEE, 0))
+        beyond = q > knee
+        offset, slope = where(beyond, offset - gain * knee, offset), where(beyond, slope + gain, slope)
+        lowest, highest = where(beyond, max(lowest, knee), lowest), where(beyond, highest, min(highest, knee))
+    return offset, slope, lowest, highest
+
+
+@inlined
+def unloaded(bends: Floats, first: int, stop: int, offset: Any) -> Any:
+    """The free field, w(0)."""
+    for k in range(first, stop):
+        offset -= load(bends, (k, GAIN, 0)) * min(load(bends, (k, KNEE, 0)), 0.0)
+    return offset

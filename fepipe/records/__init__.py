@@ -1,0 +1,1 @@
+"""Statistics of field records: distributions, correlation, corrosion."""

@@ -1,0 +1,115 @@
+"""The loess spring: a column of sublayers under each cell of the line, dry or soaked."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fepipe.arrays import GRAVITY, Floats, Value, stack
+from fepipe.soil.loess import Stratum
+from fepipe.soil.soaking import Water
+from fepipe.soil.springs import Springs, Term
+
+WHOLE, DRY, WET = range(3)
+"""The part of a sublayer to which a law applies."""
+
+
+class Slab(NamedTuple):
+    """Soil between two depths, with its unit weight and what soaking adds to that."""
+
+    top: Value
+    bottom: Value
+    weight: Value
+    added_weight: Value
+
+
+class Branch(NamedTuple):
+    """Strain `compliance * (s - stress)` in a `part` of some slabs; unless `straight`, only above `stress`."""
+
+    compliance: Value
+    stress: Value
+    straight: bool
+    part: int
+    slabs: range
+
+
+@dataclass(frozen=True)
+class Columns:
+    """w(q) = sum(thickness * strain(s0 + q / width)) over the sublayers below the pipe.
+
+    s0 is the overburden at a sublayer's mid-depth, with the soaked density where the soil is soaked.
+    """
+
+    slabs: list[Slab]
+    """From the surface down. Those above the pipe only weigh."""
+    branches: list[Branch]
+    """The straight ones first."""
+    water: Water
+    edges: Floats
+    width: Value
+
+    @classmethod
+    def of(
+        cls,
+        strata: list[Stratum],
+        sublayers: tuple[int, ...],
+        water: Water,
+        edges: Floats,
+        underside: Value,
+        width: Value,
+    ) -> "Columns":
+        """Cut each stratum's part below the pipe's `underside` into its count of `sublayers`."""
+        slabs, branches = [], []
+        for stratum, count in zip(strata, sublayers, strict=True):
+            weights = GRAVITY * stratum.density, GRAVITY * (stratum.soaked_density - stratum.density)
+            start = np.minimum(np.maximum(underside, stratum.top), stratum.bottom)
+            start = start if count else stratum.bottom
+            if np.any(start > stratum.top):
+                slabs.append(Slab(stratum.top, start, *weights))
+            if count == 0:
+                continue
+            thickness, own = (stratum.bottom - start) / count, range(len(slabs), len(slabs) + count)
+            slabs += [
+                Slab(start + i * thickness, start + (i + 1) * thickness, *weights) for i in range(count)
+            ]
+            dry_part = WHOLE if stratum.soaked is None else DRY
+            for law, part in ((stratum.dry, dry_part), (stratum.soaked, WET), (stratum.collapse, WET)):
+                if law is not None:
+                    branches.append(Branch(law.compliance, 0.0, True, part, own))
+                    branches += [Branch(step, stress, False, part, own) for stress, step in law.breaks]
+        return cls(slabs, sorted(branches, key=lambda branch: not branch.straight), water, edges, width)
+
+    @property
+    def shared(self) -> bool:
+        """Whether all samples have the same geometry and stresses, and so differ in compliance alone."""
+        values = [self.width, self.water.table, *(branch.stress for branch in self.branches)]
+        values += [value for entry in (*self.slabs, *(z.cone for z in self.water.zones)) for value in entry]
+        return not any(isinstance(value, np.ndarray) and value.shape[-1:] > (1,) for value in values)
+
+    def terms(self) -> list[Term]:
+        """The columns in terms of q. A straight branch's sublayers merge into one entry."""
+        parts, stresses = [], []
+        overburden: Value = 0.0
+        for top, bottom, weight, added_weight in self.slabs:
+            wet = self.water.share(self.edges, top, bottom) * (bottom - top)
+            load = weight * (bottom - top) + added_weight * wet
+            parts.append([size / self.width for size in (bottom - top, bottom - top - wet, wet)])
+            stresses.append(overburden + load / 2)
+            overburden = overburden + load
+
+        terms = []
+        for branch in self.branches:
+            sizes = [parts[i][branch.part] for i in branch.slabs]
+            knees = [(branch.stress - stresses[i]) * self.width for i in branch.slabs]
+            if branch.straight:
+                total = sum(sizes)
+                moment = sum(size * knee for size, knee in zip(sizes, knees, strict=True))
+                sizes, knees = [total], [moment / np.maximum(total, 1e-300)]
+            terms.append(Term(branch.compliance, sizes, knees, branch.straight))
+        return terms
+
+    def springs(self, built: Springs | None = None) -> Springs:
+        """The packed terms. Springs `built` for the same geometry lend theirs."""
+        if built is None:
+            return Springs.of(self.terms())
+        return replace(built, compliance=stack([branch.compliance for branch in self.branches], axis=1))

@@ -1,0 +1,209 @@
+"""The stochastic driver: many samples, summed up as they come."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+
+from fepipe.arrays import Floats, Ints
+from fepipe.case.model import Case
+from fepipe.errors import AnalysisError
+from fepipe.io.checkpoint import Checkpoint
+from fepipe.reliability import linear
+from fepipe.reliability.sampling import Sampling
+from fepipe.reliability.statistics import Running, Statistics
+from fepipe.studies.evaluator import CAPACITY, CAUSES, DEMAND
+from fepipe.studies.outputs import LIMIT_STATES, OUTPUTS
+from fepipe.studies.plan import RESULT_HEADINGS, Plan, drawn
+from fepipe.studies.workers import Workers, workers_of
+
+KEPT = 2**18
+"""So many samples stay in memory, fewer if there are over 16 inputs."""
+ASSUMPTION = (
+    "beta_linear and pf_linear assume that each margin is normal. fepipe reliability computes the real tail."
+)
+
+
+@dataclass(frozen=True)
+class LinearState:
+    """One limit state's margin, capacity less demand, and its linearised index. NaN if it does not vary."""
+
+    beta_linear: float
+    beta_linear_error: float
+    pf_linear: float
+    margin_mean: float
+    margin_std: float
+    failures: int
+    """The converged samples that failed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Statistics are of the converged samples, in the unit that each output's key names."""
+
+    case: Case = field(repr=False)
+    samples: int
+    unconverged: int
+    unconverged_by_cause: Mapping[str, int] = field(repr=False)
+    seed: int | None
+    sampling: str | None
+    engine: str
+    outputs: Mapping[str, Statistics] = field(repr=False)
+    limit_states: Mapping[str, LinearState] = field(repr=False)
+    warnings: tuple[str, ...]
+    table: Mapping[str, Floats] = field(repr=False)
+    """The first samples, up to 262,144, under the headings of samples.csv. Fields are left out."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `fepipe simulate --json` prints, less the record of inputs and version."""
+        plain = ("samples", "unconverged", "unconverged_by_cause", "seed", "sampling", "engine")
+        return {
+            **{name: getattr(self, name) for name in plain},
+            "outputs": {key: asdict(statistics) for key, statistics in self.outputs.items()},
+            "limit_states": {key: asdict(state) for key, state in self.limit_states.items()},
+            "assumption": ASSUMPTION,
+            "warnings": list(self.warnings),
+        }
+
+
+def simulate(
+    case: Case,
+    samples: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    *,
+    sampling: Sampling = "random",
+    scheduler: str | None = None,
+) -> Simulation:
+    """Solve random samples of a case. One seed gives the same numbers on any number of workers.
+
+    Raises `AnalysisError` if no sample converges.
+    """
+    with workers_of(workers, scheduler) as pool:
+        return carry_out(drawn(case, samples, seed, sampling), pool)
+
+
+@dataclass
+class _Tally:
+    """All that a checkpoint must hold."""
+
+    batch: int
+    causes: Ints
+    failures: Ints
+    kept: Floats
+    running: Running | None = None
+
+    @property
+    def done(self) -> int:
+        return int(self.causes.sum())
+
+    def add(self, table: Floats, status: Ints, scalars: int) -> None:
+        room = self.kept[:, self.done : self.done + status.size]
+        room[:scalars], room[scalars:] = (
+            table[:scalars, : room.shape[1]],
+            table[-len(RESULT_HEADINGS) :, : room.shape[1]],
+        )
+        self.causes += np.bincount(status, minlength=len(CAUSES))
+        series = table[-len(RESULT_HEADINGS) : -1]
+        series = series[:, status == 0] if status.any() else series
+        if series.size:
+            self.failures += np.count_nonzero(series[len(OUTPUTS) :] < 0, axis=1)
+            self.running = self.running or Running.like(series)
+            self.running.add(series)
+
+    def arrays(self) -> dict[str, Any]:
+        own = {
+            "batch": self.batch,
+            "causes": self.causes,
+            "failures": self.failures,
+            "kept": self.kept[:, : self.done],
+        }
+        return own | (vars(self.running) if self.running else {})
+
+    def restore(self, arrays: Mapping[str, Any]) -> None:
+        self.batch, self.causes, self.failures = int(arrays["batch"]), arrays["causes"], arrays["failures"]
+        self.kept[:, : self.done] = arrays["kept"]
+        if "sums" in arrays:
+            self.running = Running(*(arrays[part.name] for part in fields(Running)))
+
+
+def _solve_batch(plan: Plan, index: int) -> tuple[Floats, Ints]:
+    """The batch's columns of the samples file, and each sample's status."""
+    x, inputs = plan.rows(index), plan.evaluator.inputs
+    figures, status = plan.evaluator(x)
+    shown = [kind.shown(column) for kind, column in zip(inputs.kinds, x.T[: len(inputs.paths)], strict=False)]
+    results = figures[: len(OUTPUTS)], figures[CAPACITY] - figures[DEMAND], status == 0
+    return np.vstack([*shown, x.T[len(shown) :], *results]), status
+
+
+def carry_out(
+    plan: Plan,
+    pool: Workers,
+    checkpoint: Checkpoint | None = None,
+    resume: bool = False,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Simulation:
+    """Solve a plan's batches. With a `checkpoint`, the samples go to its file as they come."""
+    scalars = len(plan.evaluator.inputs.paths)
+    columns = scalars + len(RESULT_HEADINGS)
+    kept = np.empty((columns, min(plan.count, KEPT, 32 * KEPT // columns)))
+    tally = _Tally(plan.batch, np.zeros(len(CAUSES), np.int64), np.zeros(len(LIMIT_STATES), np.int64), kept)
+    if checkpoint and (saved := checkpoint.begin(resume)):
+        tally.restore(saved)
+        plan = replace(plan, batch=tally.batch)
+    batches = range(-(-tally.done // plan.batch), -(-plan.count // plan.batch))
+    for table, status in pool.map(_solve_batch, plan, batches):
+        tally.add(table, status, scalars)
+        if checkpoint:
+            checkpoint.samples.append(table)
+            if checkpoint.due:
+                checkpoint.save(tally.arrays())
+        progress(tally.done, plan.count)
+    return _summed_up(plan, tally, checkpoint.warnings if checkpoint else [])
+
+
+def _summed_up(plan: Plan, tally: _Tally, notes: list[str]) -> Simulation:
+    causes = dict(zip(CAUSES[1:], tally.causes[1:].tolist(), strict=True))
+    why = ", ".join(f"{count:,} by {cause.replace('_', ' ')}" for cause, count in causes.items() if count)
+    running, solved, evaluator = tally.running, int(tally.causes[0]), plan.evaluator
+    if running is None:
+        raise AnalysisError(f"None of the {plan.count:,} samples has a solution: {why}.")
+    series = tally.kept[-len(RESULT_HEADINGS) : -1]
+    series = series if solved == plan.count else series[:, tally.kept[-1] > 0]
+    warnings = [*evaluator.warnings, *plan.warnings, *notes]
+    if solved < plan.count:
+        warnings.append(
+            f"{plan.count - solved:,} of {plan.count:,} samples have no solution: {why}. They are in no "
+            "statistic, and may well be the worst. Count them as failures."
+        )
+    states = {}
+    for i, name in enumerate(LIMIT_STATES, len(OUTPUTS)):
+        mean, std, skewness, kurtosis = running.moments(i)
+        beta = mean / std if std > 0 else np.nan
+        error = linear.index_error(beta, skewness, kurtosis, solved) if std > 0 else np.nan
+        states[name] = LinearState(
+            beta, error, linear.normal_tail(beta), mean, std, int(tally.failures[i - len(OUTPUTS)])
+        )
+        if std > 0 and plan.given is None:
+            warnings += _tail(name, states[name], solved, series[i])
+    tally.kept.flags.writeable = False
+    headings = plan.headings[: len(evaluator.inputs.paths)] + RESULT_HEADINGS
+    return Simulation(
+        evaluator.inputs.case, plan.count, plan.count - solved, causes, plan.seed, plan.sampling, evaluator.engine,
+        {key: running.describe(i, series[i]) for i, key in enumerate(OUTPUTS)},
+        states, tuple(dict.fromkeys(warnings)), dict(zip(headings, tally.kept, strict=True)),
+    )  # fmt: skip
+
+
+def _tail(name: str, state: LinearState, solved: int, margins: Floats) -> Iterator[str]:
+    """Whether the samples contradict a normal margin."""
+    start, mend = (
+        f"The {name} margin is not normal:",
+        "Its linearised beta is not to be trusted; use fepipe reliability.",
+    )
+    if linear.contradicts(state.failures, solved, state.pf_linear):
+        expected = solved * state.pf_linear
+        yield f"{start} {state.failures:,} samples failed where that predicts {expected:.2g}. {mend}"
+    elif margins.size and (heavy := linear.heavy_upper_tail(-margins, -state.margin_mean, state.margin_std)):
+        yield f"{start} {heavy[1]:,} samples lie {heavy[0]:.1f} deviations below its mean, not {heavy[2]:.2g}. {mend}"
