@@ -1,0 +1,78 @@
+"""The list of commands, and the exit status."""
+
+import importlib
+import json
+import sys
+
+import typer
+
+from fepipe.errors import AnalysisError, InputError, InstabilityError
+from fepipe.version import __version__
+
+COMMANDS = {
+    "cases": ("A case", ("run", "example", "solve", "simulate", "schema")),
+    "probability": ("Reliability", ("reliability", "sensitivity", "design", "beta", "combined", "spectral")),
+    "variation": ("Soaking studies", ("sweep", "compare")),
+    "records": ("Field records", ("fit", "intervals", "correlation")),
+    "integrity": ("Wall and corrosion", ("wall", "corrosion", "defects")),
+}
+"""Each module of this package, its heading in the help, and its functions that are commands."""
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"fepipe {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    """Stress and reliability of buried steel pipelines in moving ground.
+
+    Example: fepipe run poltava
+    """
+
+
+def application() -> typer.Typer:
+    """The command line."""
+    app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_options)
+    for module, (heading, names) in COMMANDS.items():
+        try:
+            commands = importlib.import_module(f"fepipe.cli.{module}")
+        except ModuleNotFoundError:  # SCAFFOLD
+            continue
+        for name in names:
+            app.command(name, rich_help_panel=heading)(getattr(commands, name))
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 for a result, 2 for bad input, and 3 where the analysis found no answer."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):  # a Windows pipe may not have the user's letters
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        application()(arguments, prog_name="fepipe", obj=arguments)
+    except (InputError, AnalysisError, MemoryError) as error:
+        from fepipe.report.terminal import harmless
+
+        status = 2 if isinstance(error, InputError) else 3
+        message = (
+            "The analysis ran out of memory. Make the case smaller."
+            if isinstance(error, MemoryError)
+            else str(error)
+        )
+        print(harmless(message), file=sys.stderr)
+        if "--json" in arguments:
+            where = (
+                {"stage": error.stage, "load_level": error.level}
+                if isinstance(error, InstabilityError)
+                else {}
+            )
+            print(json.dumps({"error": message, "status": status, **where}))
+        sys.exit(status)

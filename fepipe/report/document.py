@@ -1,0 +1,129 @@
+"""A result as sections of text, tables and figures. Every string is plain text, whoever wrote it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from fepipe.report.units import Units
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Drawing
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number with its own unit, for a column whose rows differ in theirs."""
+
+    value: float | None
+    unit: str = ""
+    digits: int = 4
+
+
+Cell: TypeAlias = str | float | Quantity | None
+"""None and NaN show as a dash."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """Numbers in it have this metric `unit`, and show so many significant `digits`."""
+
+    title: str
+    unit: str = ""
+    digits: int = 4
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is its sheet in the workbook and, if `saved`, its CSV file. Only those two hold all of a long one."""
+
+    name: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    saved: bool = False
+
+    def shown(self, units: Units, most: int | None = None) -> tuple[list[str], list[list[str]]]:
+        """The headings, and the first rows as text."""
+        headings = [units.label(column.title, column.unit) for column in self.columns]
+        return headings, [
+            [_text(cell, column, units) for cell, column in zip(row, self.columns, strict=True)]
+            for row in self.rows[:most]
+        ]
+
+    def values(self, units: Units) -> list[list[Any]]:
+        """The headings, then every row with its numbers unrounded. A column of quantities gains one of units."""
+        mixed = [any(isinstance(row[i], Quantity) for row in self.rows) for i in range(len(self.columns))]
+        lines: list[list[Any]] = [[] for _ in range(len(self.rows) + 1)]
+        for i, column in enumerate(self.columns):
+            lines[0] += [units.label(column.title, column.unit), *["Unit"] * mixed[i]]
+            for line, row in zip(lines[1:], self.rows, strict=True):
+                cell = row[i]
+                value, unit = (cell.value, cell.unit) if isinstance(cell, Quantity) else (cell, column.unit)
+                line.append(value if value is None or isinstance(value, str) else units.value(value, unit))
+                line += [units.unit(unit)] * mixed[i]
+        return lines
+
+    @property
+    def numeric(self) -> list[bool]:
+        """Which columns are set to the right."""
+        return [
+            any(not isinstance(row[i], str | None) for row in self.rows[:200])
+            for i in range(len(self.columns))
+        ]
+
+
+def _text(cell: Cell, column: Column, units: Units) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Quantity):
+        return units.text(cell.value, cell.unit, cell.digits)
+    return units.number(cell, column.unit, column.digits)
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Drawn only if it is shown, and saved as `name`.png."""
+
+    name: str
+    caption: str
+    draw: Callable[[Units], "Drawing"]
+
+
+@dataclass(frozen=True)
+class Code:
+    """Text to copy as it stands."""
+
+    text: str
+
+
+Block: TypeAlias = str | Table | Figure | Code
+
+
+@dataclass(frozen=True)
+class Section:
+    """The terminal shows the text, tables and code of the sections that are `brief`."""
+
+    title: str
+    blocks: Sequence[Block]
+    brief: bool = True
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The answer and what governs it. `passed` is None where nothing passes or fails, or it is undecided."""
+
+    passed: bool | None
+    text: str
+
+
+@dataclass(frozen=True)
+class Document:
+    """All that a command has to say."""
+
+    title: str
+    verdict: Verdict
+    sections: Sequence[Section]
+    warnings: Sequence[str] = ()
+
+    def blocks(self) -> list[Block]:
+        """Every section's blocks."""
+        return [block for section in self.sections for block in section.blocks]

@@ -1,0 +1,55 @@
+"""A document's brief sections on a terminal."""
+
+import re
+import sys
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as Grid
+from rich.text import Text
+
+from fepipe.report.document import Code, Document, Table
+from fepipe.report.units import Units
+
+MOST_ROWS = 60
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def harmless(text: str) -> str:
+    """Text without the characters that would steer a terminal."""
+    return _CONTROL.sub("?", text)
+
+
+def show(document: Document, units: Units) -> None:
+    """Print it. Into a file or a pipe, lines are not wrapped."""
+    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 400)
+
+    def say(text: str, style: str = "", wrap: bool = True) -> None:
+        console.print(Text(harmless(text), style), soft_wrap=not (wrap and sys.stdout.isatty()))
+
+    say(document.title, "bold")
+    for section in (section for section in document.sections if section.brief):
+        say(f"\n{section.title}", "bold")
+        for block in section.blocks:
+            if isinstance(block, Table):
+                console.print(_grid(block, units))
+                if len(block.rows) > MOST_ROWS:
+                    say(f"{len(block.rows) - MOST_ROWS:,} more rows are in the output of --out or --json.")
+            elif isinstance(block, Code):
+                say(block.text, wrap=False)
+            elif isinstance(block, str):
+                say(block)
+    say("")
+    for warning in document.warnings:
+        say(f"Warning: {warning}", "yellow")
+    say(document.verdict.text, {True: "bold green", False: "bold red", None: "bold"}[document.verdict.passed])
+
+
+def _grid(table: Table, units: Units) -> Grid:
+    headings, rows = table.shown(units, MOST_ROWS)
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, header_style="")
+    for heading, numeric in zip(headings, table.numeric, strict=True):
+        grid.add_column(Text(harmless(heading)), justify="right" if numeric else "left", overflow="fold")
+    for row in rows:
+        grid.add_row(*(Text(harmless(cell)) for cell in row))
+    return grid

@@ -1,0 +1,5 @@
+"""Reference results."""
+
+from verification.reference import Group
+
+GROUPS: list[Group] = []
