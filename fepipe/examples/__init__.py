@@ -25,3 +25,10 @@ def path_of(name: str) -> Path:
         mend = f'Did you mean "{near[0]}"?' if near else f"Give a .toml file, or one of: {', '.join(names)}."
         raise InputError(f'"{name[:80]}" is neither a file nor a bundled example. {mend}')
     return _FOLDER / f"{name}.toml"
+
+
+def data_file(path: Path) -> Path:
+    """A file, or if there is none of that bare name, the bundled table that has it."""
+    bundled = _FOLDER / path.name
+    is_bare = str(path) == path.name and path.suffix == ".csv" and len(path.name) < 100
+    return bundled if is_bare and not path.exists() and bundled.is_file() else path
