@@ -6,6 +6,7 @@ from pathlib import Path
 
 from verification.continuum.design import Run, studies
 from verification.continuum.newton import NotConvergedError
+from verification.continuum.problem import case_file
 from verification.continuum.records import fingerprint, record_of
 from verification.continuum.store import PATH, load_answers, save_answers
 
@@ -23,6 +24,7 @@ def update(planned: dict[str, list[Run]], path: Path, fresh: bool = False) -> li
     queue = [(study, run) for study, runs in planned.items() for run in runs]
     for study, run in sorted(queue, key=lambda entry: entry[1].group == "held_out"):
         if fingerprint(run) in records:
+            records[fingerprint(run)]["case"] = case_file(run.problem, run.name)
             continue
         try:
             record = records[fingerprint(run)] = record_of(run)

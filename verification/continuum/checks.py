@@ -32,21 +32,25 @@ def column(soaked: bool, law: str = "energy", polar: bool = False) -> tuple[floa
     return float(top[0]), GRAVITY * density * depth**2 / 8 * (3 / first + 1 / second)
 
 
-def buried_wave(poisson: float, cells: int = 6) -> tuple[float, float]:
-    """Settlement of a ring of radius R, deep in elastic soil, under a line load cos(k x) per metre.
+def buried_wave(poisson: float, radius: float) -> tuple[float, float]:
+    """Mean settlement at a `radius` round a ring of radius R, deep in elastic soil, under cos(k x) per metre.
 
-    Kelvin's solution, transformed along the pipe and averaged round the ring, gives
-    (A - (A + k A' / 2) / (4 (1 - v))) / (2 pi G), where A = I0(k R) K0(k R) and A' = dA / dk.
+    Kelvin's solution, transformed along the pipe and averaged round both rings, gives
+    (A - (A + k A' / 2) / (4 (1 - v))) / (2 pi G), where A = I0(k R) K0(k radius) and A' = dA / dk.
     """
-    solid, pipe, k = _deep_pipe(5e6, poisson, cells)
-    settlement = pipe.settlement @ equilibrium(solid, LAWS["energy"], _wave_load(pipe, k))
-    kr = k * solid.grid.problem.diameter / 2
-    mean = special.i0(kr) * special.k0(kr)
-    rate = kr * (special.i1(kr) * special.k0(kr) - special.i0(kr) * special.k1(kr))
-    shear_modulus = 5e6 / (2 * (1 + poisson))
-    return float(settlement[0]), (mean - (mean + rate / 2) / (4 * (1 - poisson))) / (
-        2 * np.pi * shear_modulus
-    )
+    modulus = 5e6
+    solid, pipe, k = _deep_pipe(modulus, poisson, 6)
+    problem = solid.grid.problem
+    turn = (np.arange(32) + 0.5) * np.pi / 32
+    ring = np.array([0 * turn, radius * np.sin(turn), problem.axis + radius * np.cos(turn)])
+    settlement = solid.probe(ring, 2) @ equilibrium(solid, LAWS["energy"], _wave_load(pipe, k))
+
+    inner, outer = k * problem.diameter / 2, k * radius
+    mean = special.i0(inner) * special.k0(outer)
+    rate = inner * special.i1(inner) * special.k0(outer) - outer * special.i0(inner) * special.k1(outer)
+    shear_modulus = modulus / (2 * (1 + poisson))
+    exact = (mean - (mean + rate / 2) / (4 * (1 - poisson))) / (2 * np.pi * shear_modulus)
+    return float(settlement.mean()), exact
 
 
 def bare_beam() -> tuple[float, float]:

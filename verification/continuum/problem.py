@@ -91,7 +91,7 @@ class Settings:
 
 
 def case_file(problem: Problem, title: str) -> dict[str, Any]:
-    """The problem as a fepipe case file holds it."""
+    """The problem as a fepipe case file holds it. The steel stays elastic, so its strength is nominal."""
     return {
         "format": 1,
         "title": title,
@@ -100,7 +100,7 @@ def case_file(problem: Problem, title: str) -> dict[str, Any]:
             "wall": f"{problem.wall * 1e3:g} mm",
             "cover": f"{problem.cover:g} m",
         },
-        "steel": {"modulus": f"{STEEL_MODULUS / 1e9:g} GPa"},
+        "steel": {"modulus": f"{STEEL_MODULUS / 1e9:g} GPa", "smys": "410 MPa"},
         "line": {"length": f"{2 * problem.half_length:g} m"},
         "springs": {"model": "loess", "contact": "bonded"},
         "layers": [_layer_table(layer) for layer in problem.layers],
