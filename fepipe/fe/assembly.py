@@ -33,7 +33,7 @@ def respond(s: Structure, plastic: Floats, slip: Floats, displacement: Floats, l
     span = 3 * s.length.size
     for row, force in enumerate(forces):
         unbalanced[row : row + span : 3] -= force
-    for row, column, entry in zip(beam.ROWS, beam.COLUMNS, stiffness, strict=True):
+    for row, column, entry in zip(beam.ROWS.tolist(), beam.COLUMNS.tolist(), stiffness, strict=True):
         band[row - column, column : column + span : 3] += entry
 
     reaction, vertical = _bear(s, w[s.node] - moved * s.ground)

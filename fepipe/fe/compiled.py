@@ -17,9 +17,9 @@ from fepipe.fe.structure import LOADED, State, Structure
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp"}}
 
 for _function in (
-    beam.deform, beam.resist, steel.elastic_range, steel.flow, supports.limit, supports.slide, supports.anchor,
-    structure.shares, structure.virgin, assembly.close, newton.force_scale, newton.residual, newton.unloaded,
-    newton.search, newton.equilibrate, newton.step, newton.advance,
+    beam.deform, beam.resist, steel.elastic_range, steel.flow, supports.limit, supports.slide,
+    supports.anchor, structure.shares, structure.virgin, assembly.close, newton.force_scale, newton.residual,
+    newton.unloaded, newton.search, newton.equilibrate, newton.step, newton.advance,
 ):  # fmt: skip
     register_jitable(error_model="numpy")(_function)
 

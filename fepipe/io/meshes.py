@@ -87,9 +87,10 @@ def _mended(path: Path, name: str) -> tuple[bytes, list[str]]:
         word := re.search(r"(?im)^\s*\*(ELGEN|NGEN|NFILL|NCOPY|ELCOPY|INCLUDE)\b", text)
     ):
         raise InputError(
-            f"{path} uses *{word[1].upper()}, which is not read. Export it with every node and element listed."
+            f"{path} uses *{word[1].upper()}, which is not read. "
+            "Export it with every node and element listed."
         )
-    notes = []
+    notes: list[str] = []
     if name == "gmsh" and re.match(r"\s*\$MeshFormat\s+2", text):
         text, notes = _renumbered(path, text)
     return text.encode(), notes
@@ -109,7 +110,8 @@ def _renumbered(path: Path, text: str) -> tuple[str, list[str]]:
         )
     if any(row[1] == "1" and "0" in row[-2:] for row in rows):
         notes.append(
-            f"{path.name} numbers its nodes from 1, but its line elements count them from 0. They are read so."
+            f"{path.name} numbers its nodes from 1, but its line elements count them from 0. "
+            "They are read so."
         )
         rows = [
             row[:-2] + [str(int(node) + 1) for node in row[-2:]] if row[1] == "1" else row for row in rows
@@ -145,8 +147,9 @@ def _chainage(path: Path, points: Floats, pairs: Ints) -> Floats:
     aside = np.linalg.norm(points - start - chainage[:, None] * axis, axis=1) * (degree > 0)
     if aside.max() > _STRAIGHT * length:
         raise InputError(
-            f"{path} is curved: the node at {_place(points[aside.argmax()])} lies {aside.max():.3g} off the line "
-            "between its ends. Mesh a straight line, and give an elastic bend as line.bend_radius."
+            f"{path} is curved: the node at {_place(points[aside.argmax()])} lies {aside.max():.3g} "
+            "off the line between its ends. "
+            "Mesh a straight line, and give an elastic bend as line.bend_radius."
         )
     runs = np.abs(np.diff(chainage[edges], axis=1))
     if runs.min() <= 0 or runs.sum() > length * (1 + 1e-9):

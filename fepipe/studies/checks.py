@@ -160,5 +160,6 @@ def _strain(case: Case, x: Floats, tube: Tube, wall: Wall) -> Iterator[Check]:
     own, formula = "checks.compressive_strain", "compressive strain <= limit"
     if case.checks.compressive_strain is None:
         own = "default"
-        formula = f"compressive strain <= 0.5 t / D - 0.0025 + 3000 (s / E)^2, t / D = {tube.wall / tube.diameter:.4g}"
+        ratio = tube.wall / tube.diameter
+        formula = f"compressive strain <= 0.5 t / D - 0.0025 + 3000 (s / E)^2, t / D = {ratio:.4g}"
     yield _check("compressive_strain", "Strain limit", own, x, wall.squeezed, compressive, "%", formula)

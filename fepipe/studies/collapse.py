@@ -52,7 +52,7 @@ def collapse_at(case: Case, edges: Floats, sublayers: tuple[int, ...]) -> Collap
         deepest = float(np.max(depths, where=strains >= code.COLLAPSIBLE, initial=deepest))
     factor = 1.0
     if case.groundwater is None and deepest:
-        nearest = min(case.soaking, key=lambda zone: float(abs(zone.at - at) - zone.width / 2))
+        nearest = min(case.soaking, key=lambda zone: abs(float(zone.at) - at) - float(zone.width) / 2)
         factor = code.narrow_source_factor(float(nearest.width), deepest)
 
     starts = {

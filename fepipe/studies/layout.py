@@ -18,6 +18,10 @@ SHORTEST = 0.01
 """In diameters. Rounding errors in a beam's stiffness grow with the fourth power of 1 / element length."""
 SUBLAYER = 0.5
 FEWEST_SUBLAYERS = 12
+_GEOMETRY = (
+    "at", "width", "angle", "depth", "offset", "crossing", "front", "inflection", "edge", "start", "end",
+    "thickness", "cover", "diameter",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -82,24 +86,7 @@ def extended(case: Case, layout: Layout, spread: Case | None = None) -> Layout:
 
 def moves_mesh(paths: Iterable[str]) -> bool:
     """Whether changing these inputs moves the places that need a fine mesh, or the layers below the pipe."""
-    keys = (
-        "at",
-        "width",
-        "angle",
-        "depth",
-        "offset",
-        "crossing",
-        "front",
-        "inflection",
-        "edge",
-        "start",
-        "end",
-    )
-    return any(
-        path.rpartition(".")[2] in (*keys, "thickness", "cover", "diameter")
-        and not path.startswith("corrosion")
-        for path in paths
-    )
+    return any(path.rpartition(".")[2] in _GEOMETRY and not path.startswith("corrosion") for path in paths)
 
 
 def fits(layout: Layout) -> bool:
@@ -114,11 +101,7 @@ def scales_of(case: Case) -> Scales:
     ]
     trial = np.unique(np.concatenate([np.linspace(0, case.length, 9), places[:200]]))
     line = line_of(case, Layout(trial, _sublayers(case, case, FEWEST_SUBLAYERS)))
-    curves, ei, diameter = (
-        line.curves(),
-        line.tube.bending_stiffness,
-        line.tube.diameter,
-    )
+    curves, ei, diameter = line.curves(), line.tube.bending_stiffness, line.tube.diameter
     shortest, longest = (float(4 * ei * slope) ** 0.25 for slope in (curves.slope.min(), curves.slope.max()))
 
     # Where the soil gives way, the pipe spans as a guided cantilever under the soil's limit.
@@ -225,18 +208,19 @@ def _check_size(case: Case, path: str, elements: float, sublayers: tuple[int, ..
     if elements > MAX_ELEMENTS + 0.5:
         raise case.origin.error(
             path,
-            f"gives {elements:,.0f} elements, past the limit of {MAX_ELEMENTS:,}. Use longer ones, or a shorter line.",
+            f"gives {elements:,.0f} elements, past the limit of {MAX_ELEMENTS:,}. "
+            "Use longer ones, or a shorter line.",
         )
     if elements * sum(sublayers) > MAX_SOIL_CELLS:
         raise case.origin.error(
             path,
-            f"gives {elements:,.0f} elements on {sum(sublayers)} sublayers, past the limit of {MAX_SOIL_CELLS:,} "
-            "for their product. Use longer elements, or a thicker springs.sublayer.",
+            f"gives {elements:,.0f} elements on {sum(sublayers)} sublayers, past the limit of "
+            f"{MAX_SOIL_CELLS:,} for their product. Use longer elements, or a thicker springs.sublayer.",
         )
     least = SHORTEST * float(case.pipe.diameter)
     if shortest < least * (1 - 1e-9):
         raise case.origin.error(
             path,
-            f"gives an element of {shortest * 1e3:.3g} mm. Below {least * 1e3:.3g} mm, a hundredth of the diameter, "
-            "rounding errors spoil the answer. Use longer elements.",
+            f"gives an element of {shortest * 1e3:.3g} mm. Below {least * 1e3:.3g} mm, a hundredth of the "
+            "diameter, rounding errors spoil the answer. Use longer elements.",
         )
