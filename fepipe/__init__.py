@@ -14,29 +14,42 @@ if TYPE_CHECKING:
     from fepipe import reliability
     from fepipe.case.loading import load
     from fepipe.case.model import Case
+    from fepipe.studies.assess import Assessment, assess
+    from fepipe.studies.model import Model
     from fepipe.studies.result import Result
+    from fepipe.studies.saved import SavedResult, load_result
     from fepipe.studies.simulate import Simulation, simulate
     from fepipe.studies.solve import solve
 
 __all__ = [
     "AnalysisError",
+    "Assessment",
     "Case",
     "InputError",
     "InstabilityError",
+    "Model",
     "Result",
+    "SavedResult",
     "Simulation",
     "__version__",
+    "assess",
     "load",
+    "load_result",
     "reliability",
     "simulate",
     "solve",
 ]
 
 _HOMES = {
+    "Assessment": "studies.assess",
     "Case": "case.model",
+    "Model": "studies.model",
     "Result": "studies.result",
+    "SavedResult": "studies.saved",
     "Simulation": "studies.simulate",
+    "assess": "studies.assess",
     "load": "case.loading",
+    "load_result": "studies.saved",
     "simulate": "studies.simulate",
     "solve": "studies.solve",
 }

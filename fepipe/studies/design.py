@@ -1,0 +1,184 @@
+"""The inverse problem: the value of one input at which the failure probability meets a target."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from fepipe.case.model import Case
+from fepipe.case.section import suggestion
+from fepipe.errors import AnalysisError, InputError
+from fepipe.reliability.linear import safety_index
+from fepipe.reliability.outcome import Estimate
+from fepipe.studies.estimation import SYSTEM, Settings, probability, random_evaluator, state_margin
+from fepipe.studies.inputs import random_inputs
+from fepipe.studies.outputs import LIMIT_STATES
+from fepipe.studies.varied import Varied, altered
+from fepipe.studies.workers import Workers
+
+_STEPS = 16
+_ROUGH_COV = 0.15
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One value that the search tried, in the input's usual unit."""
+
+    value: float
+    pf: float
+    beta: float
+    cov: float
+    interval: tuple[float, float]
+    status: str
+    evaluations: int
+    unconverged: int
+
+
+@dataclass(frozen=True)
+class Design:
+    """The `answer` meets the target within its sampling error, and so does any value on its `safe_side`."""
+
+    varied: Varied
+    limit_state: str
+    target_pf: float
+    answer: Trial
+    value_error: float
+    """One standard error, from that of the probability."""
+    safe_side: str
+    trials: tuple[Trial, ...]
+    seed: int
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The command's JSON."""
+        plain = ("value_error", "safe_side", "limit_state", "target_pf", "seed")
+        return {
+            "path": self.varied.path,
+            "unit": self.varied.unit,
+            **asdict(self.answer),
+            **{name: getattr(self, name) for name in plain},
+            "trials": [asdict(trial) for trial in self.trials],
+        }
+
+
+def estimate_of(
+    case: Case, pool: Workers, settings: Settings, state: str = SYSTEM
+) -> tuple[Estimate, list[str]]:
+    """One limit state's probability, and the case's warnings."""
+    inputs = random_inputs(case)
+    evaluator = random_evaluator(inputs)
+    return probability(evaluator, pool, settings, state_margin(state)), [
+        *evaluator.warnings,
+        *inputs.warnings,
+    ]
+
+
+def design(
+    case: Case,
+    varied: Varied,
+    target: float,
+    state: str,
+    pool: Workers,
+    settings: Settings,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Design:
+    """Regula falsi on beta, in the Illinois form. Values far from the answer are sampled roughly."""
+    _check(varied, target, state, settings)
+    wanted, trials, notes = safety_index(target), [], {}
+
+    def excess(value: float) -> tuple[float, Trial]:
+        here = altered(case, varied.override(value))
+        for cov in dict.fromkeys((max(_ROUGH_COV, settings.target_cov), settings.target_cov / 2)):
+            e, warnings = estimate_of(here, pool, replace(settings, target_cov=cov), state)
+            if e.status == "failed" or (e.status == "upper_bound" and e.pf > target):
+                raise AnalysisError(f"At {varied.text(value)} the probability was not found. {e.message}")
+            if abs(math.log(e.pf / target)) > 0.5:
+                break
+        trial = Trial(
+            varied.shown(value), e.pf, e.beta, e.cov, e.interval, e.status, e.evaluations, e.unconverged
+        )
+        trials.append(trial)
+        notes[trial.value] = warnings
+        progress(len(trials), max(len(trials) + 1, 7))
+        return max(e.beta, -4.0) - wanted, trial
+
+    (a, b), ((fa, first), (fb, last)) = varied.values, map(excess, varied.values)
+    if fa * fb > 0:
+        raise AnalysisError(_no_crossing(varied, target, first, last))
+    side, safe = ("above", last) if fb > 0 else ("below", first)
+    for _ in range(_STEPS):
+        value = b - fb * (b - a) / (fb - fa)
+        f, answer = excess(value)
+        safe = answer if f >= 0 else safe
+        if abs(math.log(answer.pf / target)) <= (answer.cov if answer.cov > 0.005 else 0.005):
+            break
+        a, fa = (b, fb) if f * fb < 0 else (a, fa / 2)
+        b, fb = value, f
+        if abs(b - a) < 1e-4 * (varied.values[1] - varied.values[0]):  # the probability jumps here
+            answer = safe
+            break
+    else:
+        raise AnalysisError(
+            f"The search for {varied.path} did not settle in {_STEPS} steps. Narrow the range."
+        )
+
+    warnings = notes[answer.value]
+    ordered = sorted(trials, key=lambda trial: trial.value * (1 if side == "above" else -1))
+    if any(
+        one.interval[1] < other.interval[0] / 2 and other.status != "upper_bound"
+        for one, other in zip(ordered, ordered[1:], strict=False)
+    ):
+        warnings.append(
+            f"The probability both rises and falls with {varied.path}. Check the range with a sweep."
+        )
+    if case.corrosion is not None:
+        warnings.append("This is the line as it is now. Local defects and further corrosion are not in it.")
+    return Design(
+        varied,
+        state,
+        target,
+        answer,
+        _error(answer, trials),
+        side,
+        tuple(trials),
+        settings.seed,
+        tuple(warnings),
+    )
+
+
+def _check(varied: Varied, target: float, state: str, settings: Settings) -> None:
+    if not varied.is_range:
+        raise InputError(f'design needs a range. Write it as --vary "{varied.path}=LOW..HIGH".')
+    if not 1e-12 <= target <= 0.5:
+        raise InputError(f"The target probability {target:g} must lie between 1e-12 and 0.5.")
+    if state not in (*LIMIT_STATES, SYSTEM):
+        raise InputError(
+            f'"{state}" is no limit state. {suggestion(state, [*LIMIT_STATES, SYSTEM], "states")}'
+        )
+    if settings.method == "linear":
+        raise InputError('design needs the real tail. Use --method "auto" or "form".')
+
+
+def _no_crossing(varied: Varied, target: float, first: Trial, last: Trial) -> str:
+    ends = " and ".join(
+        f"{'below ' * (trial.status == 'upper_bound')}{trial.pf:.2g} at {trial.value:g} {varied.unit}".strip()
+        for trial in (first, last)
+    )
+    if first.pf < target:
+        return (
+            f"Both ends of the range of {varied.path} already meet the target {target:g}: the probability is "
+            f"{ends}. Widen the range to find the limit."
+        )
+    return (
+        f"The range of {varied.path} cannot reach the target {target:g}: the probability is {ends}. Widen the "
+        "range, or see with fepipe reliability what governs."
+    )
+
+
+def _error(answer: Trial, trials: list[Trial]) -> float:
+    """By the slope to the nearest trial whose probability differs clearly."""
+    apart = [trial for trial in trials if abs(math.log(trial.pf / answer.pf)) > 0.5]
+    if not apart:
+        return math.nan
+    other = min(apart, key=lambda trial: abs(trial.value - answer.value))
+    return answer.cov * abs((other.value - answer.value) / math.log(other.pf / answer.pf))

@@ -1,0 +1,78 @@
+"""Design points in the engineer's terms, and what they say of the inputs' distributions."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepipe.arrays import Floats
+from fepipe.studies.estimation import Found
+from fepipe.studies.inputs import RandomInputs
+
+_SHOWN = 4
+_NEAR_ZERO = 0.35
+"""Of the mean."""
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """One input at a design point. A field has no one `value`."""
+
+    value: float | None
+    mean: float
+    unit: str
+    importance: float
+
+
+@dataclass(frozen=True)
+class Point:
+    """A most likely way to fail. Unless `converged`, it is only the likeliest sample that failed."""
+
+    beta: float
+    converged: bool
+    inputs: Mapping[str, Coordinate]
+
+
+def points_of(inputs: RandomInputs, found: Found) -> tuple[Point, ...]:
+    """The nearest design points. A failed sample that lies nearer than all of them comes first."""
+    points = [_point(inputs, np.array(p.u), p.beta, True) for p in found.estimate.design_points[:_SHOWN]]
+    if found.nearest is not None and found.estimate.pf < 0.5 and found.estimate.status != "upper_bound":
+        distance = float(np.linalg.norm(found.nearest))
+        if distance < (points[0].beta - 0.1 if points else np.inf) and not inputs.fields:
+            points.insert(0, _point(inputs, found.nearest, distance, False))
+    return tuple(point for point in points if point.beta < points[0].beta + 2.5)
+
+
+def _point(inputs: RandomInputs, u: Floats, beta: float, converged: bool) -> Point:
+    u = np.pad(u, (0, max(inputs.size - u.size, 0)))
+    x, given = inputs.space.physical(u[None])[0], inputs.case.inputs()
+    shares = u**2 / max(float(u @ u), 1e-300)
+    coordinates = {}
+    for path, columns in inputs.columns_of().items():
+        kind = given[path].physical.kind
+        value = None if path in inputs.fields else float(kind.shown(x[columns.start]))
+        coordinates[path] = Coordinate(
+            value, kind.shown(given[path]), kind.unit, float(shares[columns].sum())
+        )
+    return Point(beta, converged, coordinates)
+
+
+def near_zero_tails(inputs: RandomInputs, points: Mapping[str, Point]) -> Iterator[str]:
+    """Warnings of normal variables that fail a limit state by coming near zero, given each state's point."""
+    given = inputs.case.inputs()
+    for variable in inputs.variables:
+        if variable.marginal.family != "normal" or given[variable.path].physical.limits[0] < 0:
+            continue
+        at = {name: point.inputs[variable.path] for name, point in points.items()}
+        states = [
+            name
+            for name, c in at.items()
+            if c.importance > 0.3 and c.value is not None and 0 <= c.value < _NEAR_ZERO * c.mean
+        ]
+        if states:
+            first = at[states[0]]
+            yield (
+                f"The near-zero tail of the normal {variable.path} governs {', '.join(states)}: it fails at "
+                f"{first.value:.2g} {first.unit} against a mean of {first.mean:.3g}. If such values are not "
+                f"real, use a lognormal: --set {variable.path}.dist=lognormal."
+            )
