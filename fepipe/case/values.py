@@ -39,7 +39,7 @@ class Physical:
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         forms = [{"type": "string"}, *[{"type": "number"}] * (not self.kind.si)]
-        forms += [{"$ref": "urn:fepipe:distribution"}] * self.may_be_random
+        forms += [{"distribution": True}] * self.may_be_random
         example = f', as in "1 {self.kind.unit}"' if self.kind.si else ""
         return {"anyOf": forms, "description": f"{self.kind.name.capitalize()}{example}."}
 

@@ -38,12 +38,14 @@ class Delivery:
     system: UnitSystem
     case: "Case | None" = None
     files: Sequence[Path] = ()
+    names: Sequence[str] = ()
+    """More files that it will write, where the work is too long to lose."""
 
     def __post_init__(self) -> None:
         if self.out is not None:
             from fepipe.io.outputs import RESULT_FILE, check_free
 
-            check_free(self.out, (RESULT_FILE, _REPORT, _WORKBOOK), self.inputs)
+            check_free(self.out, (RESULT_FILE, _REPORT, _WORKBOOK, *self.names), self.inputs)
 
     @property
     def units(self) -> Units:
@@ -62,7 +64,7 @@ class Delivery:
         write: Callable[[Path], None] | None = None,
         sheets: Callable[[], Sequence[Table]] = tuple,
     ) -> None:
-        """`data` is the JSON. `write` adds files to the folder that it is given, and `sheets` to the workbook."""
+        """`data` is the JSON. `write` adds files to the folder it is given, `sheets` to the workbook."""
         from fepipe.io.outputs import json_text
 
         record = self._record(data) | dict(data) | {"warnings": list(document.warnings)}

@@ -20,6 +20,22 @@ class UnitSystem(StrEnum):
     us = "us"
 
 
+class Sampling(StrEnum):
+    """The choices of --sampling."""
+
+    random = "random"
+    lhs = "lhs"
+    sobol = "sobol"
+
+
+class SampleFormat(StrEnum):
+    """The choices of --samples-format."""
+
+    csv = "csv"
+    parquet = "parquet"
+    none = "none"
+
+
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 Out = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Write the report, figures and data here.")

@@ -32,3 +32,15 @@ def data_file(path: Path) -> Path:
     bundled = _FOLDER / path.name
     is_bare = str(path) == path.name and path.suffix == ".csv" and len(path.name) < 100
     return bundled if is_bare and not path.exists() and bundled.is_file() else path
+
+
+def files_of(name: str) -> list[Path]:
+    """An example's case file, then the tables that it names."""
+    path = path_of(name)
+    text = path.read_text(encoding="utf-8")
+    return [path, *(table for table in sorted(_FOLDER.glob("*.csv")) if f'"{table.name}"' in text)]
+
+
+def command_of(name: str) -> str:
+    """The command that an example is meant for."""
+    return {"combined-stress": "combined", "random-foundation": "spectral"}.get(name, "run")

@@ -22,12 +22,10 @@ FORMAT = 1
 class Checkpoint:
     """`identity` names the run; a checkpoint of any other is refused. Arrays are saved every `seconds`."""
 
-    def __init__(
-        self, out: Path, identity: Mapping[str, Any], form: SampleFormat, headings: list[str], seconds: float
-    ) -> None:
+    def __init__(self, out: Path, identity: Mapping[str, Any], form: SampleFormat, seconds: float) -> None:
         self.folder, self.seconds = out / FOLDER, seconds
         self.identity = {**identity, "samples file": form}
-        self.samples = SampleFile(self.folder, form, headings)
+        self.samples = SampleFile(self.folder, form)
         self.warnings: list[str] = []
         self._state, self._saved = self.folder / "state.npz", time.monotonic()
 

@@ -21,11 +21,13 @@ _OWNED = ".fepipe-files"
 
 
 @contextmanager
-def writing(place: Path) -> Iterator[None]:
+def writing(place: Path | None) -> Iterator[None]:
     """Turn a full disk or a missing permission into a message."""
     try:
         yield
     except OSError as error:
+        if place is None:
+            raise
         raise InputError(
             f"Cannot write to {place}: {error.strerror or error}. Choose another --out."
         ) from None
@@ -59,25 +61,43 @@ def left_over(folder: Path, names: Iterable[str]) -> list[str]:
 
 
 @contextmanager
+def scratch(folder: Path) -> Iterator[Path]:
+    """A hidden folder on the disk of `folder`. Nothing is left of it, nor of a `folder` made for it in vain."""
+    with writing(folder):
+        is_new = not folder.exists()
+        folder.mkdir(parents=True, exist_ok=True)
+        place = Path(tempfile.mkdtemp(prefix=".fepipe-", dir=folder))
+        try:
+            yield place
+        finally:
+            shutil.rmtree(place, ignore_errors=True)
+            if is_new and not any(folder.iterdir()):
+                folder.rmdir()
+
+
+@contextmanager
 def staged(folder: Path, inputs: Iterable[Path]) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` once all of them are on the disk."""
-    with writing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        stage = Path(tempfile.mkdtemp(prefix=".fepipe-", dir=folder))
-        try:
-            yield stage
-            names = sorted((file.name for file in stage.iterdir()), key=lambda name: name == RESULT_FILE)
-            check_free(folder, names, inputs)
-            (stage / _OWNED).write_text(
-                "\n".join(sorted(_owned(folder).union(names))) + "\n", encoding="utf-8"
-            )
-            for name in (_OWNED, *names):
-                with (stage / name).open("ab") as file:
-                    os.fsync(file.fileno())
-            for name in (_OWNED, *names):
-                (stage / name).replace(folder / name)
-        finally:
-            shutil.rmtree(stage, ignore_errors=True)
+    with scratch(folder) as stage:
+        yield stage
+        names = sorted((file.name for file in stage.iterdir()), key=lambda name: name == RESULT_FILE)
+        check_free(folder, names, inputs)
+        (stage / _OWNED).write_text("\n".join(sorted(_owned(folder).union(names))) + "\n", encoding="utf-8")
+        for name in (_OWNED, *names):
+            with (stage / name).open("ab") as file:
+                os.fsync(file.fileno())
+        for name in (_OWNED, *names):
+            (stage / name).replace(folder / name)
+
+
+def write_new(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    """Files for the user to edit. One that is there already must be the same."""
+    with scratch(folder) as stage:
+        for name, content in files.items():
+            if os.path.lexists(folder / name) and (folder / name).read_bytes() != content:
+                raise InputError(f"{folder / name} exists, and differs. Move it, or choose another --out.")
+            (stage / name).write_bytes(content)
+        return [(stage / name).replace(folder / name) for name in files]
 
 
 def json_text(document: Mapping[str, Any]) -> str:

@@ -17,10 +17,10 @@ Mark: TypeAlias = list[tuple[int, int]]
 
 
 class SampleFile:
-    """The rows so far, in a scratch folder: one growing CSV file, or one Parquet part between two marks."""
+    """The rows so far, in a scratch folder: a growing CSV file, or a Parquet part between two marks."""
 
-    def __init__(self, folder: Path, form: SampleFormat, headings: list[str]) -> None:
-        self.folder, self.form, self.headings = folder, form, headings
+    def __init__(self, folder: Path, form: SampleFormat) -> None:
+        self.folder, self.form = folder, form
         self._parts: Mark = []
         self._writer: Any = None
         if form == "parquet":
@@ -43,11 +43,11 @@ class SampleFile:
             os.truncate(self._path(number), size)
         return True
 
-    def append(self, columns: Floats) -> None:
+    def append(self, headings: list[str], columns: Floats) -> None:
         """Add the samples of a (columns, samples) array."""
         if self.form == "csv":
             data = (
-                csv_rows(columns) if self._parts else ",".join(self.headings) + "\n" + csv_rows(columns)
+                csv_rows(columns) if self._parts else ",".join(headings) + "\n" + csv_rows(columns)
             ).encode()
             size, crc = self._parts[0] if self._parts else (0, 0)
             with self._path(0).open("ab" if size else "wb") as file:
@@ -57,7 +57,7 @@ class SampleFile:
             import pyarrow
             from pyarrow import parquet
 
-            table = pyarrow.table(list(columns), names=self.headings)
+            table = pyarrow.table(list(columns), names=headings)
             if self._writer is None:
                 self._writer = parquet.ParquetWriter(
                     self._path(len(self._parts)), table.schema, use_dictionary=False

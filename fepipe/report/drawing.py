@@ -94,7 +94,12 @@ def drawn(figure: Figure, units: Units) -> "Drawing":
 
 def png(figure: Figure, units: Units) -> bytes:
     """The figure as a picture."""
-    drawing, buffer = drawn(figure, units), io.BytesIO()
+    return saved(drawn(figure, units), 160)
+
+
+def saved(drawing: "Drawing", dpi: int) -> bytes:
+    """A drawn figure as a PNG."""
+    buffer = io.BytesIO()
     with _style():
-        drawing.savefig(buffer, format="png", dpi=160, metadata={"Software": None})
+        drawing.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
     return buffer.getvalue()

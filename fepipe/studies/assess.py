@@ -232,7 +232,7 @@ def _doubts(
 ) -> Iterator[str]:
     floor = _NEGLIGIBLE * float(np.fmax(states[SYSTEM].pf, target))
     matter = {name: state for name, state in states.items() if not state.pf <= floor}
-    points = {name: s.design_points[0] for name, s in matter.items() if s.design_points and name != SYSTEM}
+    points = {name: s.design_points for name, s in matter.items() if s.design_points and name != SYSTEM}
     yield from near_zero_tails(sampler.inputs, points)
     if settings.method in ("linear", "form", "sorm"):
         yield f'The method "{settings.method}" has an unknown error, which can be large. Confirm it with "auto".'

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 from fepipe.case.model import Case
@@ -126,7 +127,7 @@ def design(
     ordered = sorted(trials, key=lambda trial: trial.value * (1 if side == "above" else -1))
     if any(
         one.interval[1] < other.interval[0] / 2 and other.status != "upper_bound"
-        for one, other in zip(ordered, ordered[1:], strict=False)
+        for one, other in pairwise(ordered)
     ):
         warnings.append(
             f"The probability both rises and falls with {varied.path}. Check the range with a sweep."

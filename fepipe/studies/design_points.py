@@ -57,22 +57,30 @@ def _point(inputs: RandomInputs, u: Floats, beta: float, converged: bool) -> Poi
     return Point(beta, converged, coordinates)
 
 
-def near_zero_tails(inputs: RandomInputs, points: Mapping[str, Point]) -> Iterator[str]:
-    """Warnings of normal variables that fail a limit state by coming near zero, given each state's point."""
+def near_zero_tails(inputs: RandomInputs, points: Mapping[str, tuple[Point, ...]]) -> Iterator[str]:
+    """A warning if normal variables fail some limit states by coming near zero, given those states' points."""
     given = inputs.case.inputs()
-    for variable in inputs.variables:
-        if variable.marginal.family != "normal" or given[variable.path].physical.limits[0] < 0:
-            continue
-        at = {name: point.inputs[variable.path] for name, point in points.items()}
-        states = [
-            name
-            for name, c in at.items()
-            if c.importance > 0.3 and c.value is not None and 0 <= c.value < _NEAR_ZERO * c.mean
+    normals = [
+        variable.path
+        for variable in inputs.variables
+        if variable.marginal.family == "normal" and given[variable.path].physical.limits[0] >= 0
+    ]
+
+    def culprits(point: Point) -> list[str]:
+        at = {path: point.inputs[path] for path in normals}
+        return [
+            p for p, c in at.items() if c.importance > 0.3 and 0 <= (c.value or c.mean) < _NEAR_ZERO * c.mean
         ]
-        if states:
-            first = at[states[0]]
-            yield (
-                f"The near-zero tail of the normal {variable.path} governs {', '.join(states)}: it fails at "
-                f"{first.value:.2g} {first.unit} against a mean of {first.mean:.3g}. If such values are not "
-                f"real, use a lognormal: --set {variable.path}.dist=lognormal."
-            )
+
+    governed = {name: found for name, found in points.items() if culprits(found[0])}
+    if governed:
+        first = next(iter(governed.values()))[0]
+        path = culprits(first)[0]
+        c, key = first.inputs[path], path.rpartition(".")[2]
+        paths = [other for other in normals if other.rpartition(".")[2] == key]
+        paths += [other for found in governed.values() for point in found for other in culprits(point)]
+        yield (
+            f"The near-zero tail of a normal variable governs {', '.join(governed)}: {path} falls from "
+            f"{c.mean:.3g} to {c.value:.2g} {c.unit}. If such values are not real, use the lognormal: "
+            + " ".join(f"--set {other}.dist=lognormal" for other in dict.fromkeys(paths))
+        )

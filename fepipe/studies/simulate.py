@@ -10,6 +10,7 @@ from fepipe.arrays import Floats, Ints
 from fepipe.case.model import Case
 from fepipe.errors import AnalysisError
 from fepipe.io.checkpoint import Checkpoint
+from fepipe.io.samples import SampleFile
 from fepipe.reliability import linear
 from fepipe.reliability.sampling import Sampling
 from fepipe.reliability.statistics import Running, Statistics
@@ -140,12 +141,13 @@ def _solve_batch(plan: Plan, index: int) -> tuple[Floats, Ints]:
 def carry_out(
     plan: Plan,
     pool: Workers,
+    file: SampleFile | None = None,
     checkpoint: Checkpoint | None = None,
     resume: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Simulation:
-    """Solve a plan's batches. With a `checkpoint`, the samples go to its file as they come."""
-    scalars = len(plan.evaluator.inputs.paths)
+    """Solve a plan's batches. The samples go to `file` as they come, which a `checkpoint` must be of."""
+    scalars, headings = len(plan.evaluator.inputs.paths), plan.headings
     columns = scalars + len(RESULT_HEADINGS)
     kept = np.empty((columns, min(plan.count, KEPT, 32 * KEPT // columns)))
     tally = _Tally(plan.batch, np.zeros(len(CAUSES), np.int64), np.zeros(len(LIMIT_STATES), np.int64), kept)
@@ -155,10 +157,10 @@ def carry_out(
     batches = range(-(-tally.done // plan.batch), -(-plan.count // plan.batch))
     for table, status in pool.map(_solve_batch, plan, batches):
         tally.add(table, status, scalars)
-        if checkpoint:
-            checkpoint.samples.append(table)
-            if checkpoint.due:
-                checkpoint.save(tally.arrays())
+        if file:
+            file.append(headings, table)
+        if checkpoint and checkpoint.due:
+            checkpoint.save(tally.arrays())
         progress(tally.done, plan.count)
     return _summed_up(plan, tally, checkpoint.warnings if checkpoint else [])
 

@@ -1,0 +1,201 @@
+"""Commands that solve a case, and that help to write one."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fepipe.cli import options
+from fepipe.cli.delivery import Delivery, progress
+from fepipe.cli.options import (
+    CaseName,
+    Json,
+    Out,
+    Scheduler,
+    Seed,
+    Settings,
+    System,
+    Threads,
+    UnitSystem,
+    load_case,
+)
+from fepipe.errors import InputError
+
+Samples = Annotated[int | None, typer.Option("--samples", help="By default, as many as take seconds.")]
+
+
+def run(
+    context: typer.Context,
+    case: CaseName,
+    settings: Settings = None,
+    samples: Samples = None,
+    seed: Seed = 1,
+    reliability: Annotated[bool, typer.Option(help="Compute the real failure probabilities.")] = True,
+    workers: Threads = None,
+    as_json: Json = False,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="DIR", help="By default, CASE-results.")
+    ] = None,
+    system: System = UnitSystem.si,
+) -> None:
+    """Solve a case, simulate and assess it if anything is random, and write the report.
+
+    Example: fepipe run poltava
+    """
+    from fepipe.io.outputs import scratch
+    from fepipe.io.samples import SampleFile
+    from fepipe.report.pages.run import run_document
+    from fepipe.report.pages.solve import profile_sheet, write_profile
+    from fepipe.studies.run import run_case
+
+    loaded = load_case(case, settings)
+    out = out or Path(f"{Path(case).stem}-results")
+    deliver = Delivery(context, as_json, out, system, loaded, names=("profile.csv", "samples.csv"))
+    with scratch(out) as folder:
+        file = SampleFile(folder, "csv")
+        with progress("Solving samples") as bar:
+            job = run_case(loaded, workers, samples, seed, reliability, file, bar)
+
+        def write(stage: Path) -> None:
+            write_profile(job.result, stage)
+            file.deliver(stage)
+
+        deliver(job.to_dict(), run_document(job, deliver.units), write, lambda: profile_sheet(job.result))
+
+
+def example(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None,
+    as_json: Json = False,
+    out: Annotated[Path | None, typer.Option("--out", metavar="DIR", help="By default, this folder.")] = None,
+) -> None:
+    """List the examples, or write one out as a commented starting point.
+
+    Example: fepipe example poltava
+    """
+    from fepipe import examples
+    from fepipe.io.outputs import json_text, write_new
+
+    if name is None:
+        titles = examples.titles()
+        lines = (f"{key:<{max(map(len, titles))}}  {title}" for key, title in titles.items())
+        print(json_text({"examples": titles}) if as_json else "\n".join(lines))
+        return
+    files = examples.files_of(name)
+    written = write_new(out or Path(), {file.name: file.read_bytes() for file in files})
+    if as_json:
+        print(json_text({"name": name, "files": written, "text": files[0].read_text(encoding="utf-8")}))
+    else:
+        print(
+            f"Wrote {', '.join(map(str, written))}. Edit it, then: fepipe {examples.command_of(name)} {written[0]}"
+        )
+
+
+def solve(
+    context: typer.Context,
+    case: CaseName,
+    settings: Settings = None,
+    as_json: Json = False,
+    out: Out = None,
+    system: System = UnitSystem.si,
+) -> None:
+    """Solve a case once, with every distribution at its mean, and check it by its codes.
+
+    Example: fepipe solve poltava --set "soaking.0.width=4 m"
+    """
+    from fepipe.report.pages.solve import profile_sheet, solve_document, write_profile
+    from fepipe.studies.solve import solve as solved
+
+    loaded = load_case(case, settings)
+    deliver = Delivery(context, as_json, out, system, loaded)
+    result = solved(loaded)
+    document = solve_document(result, deliver.units)
+    deliver(
+        result.to_dict(),
+        document,
+        lambda folder: write_profile(result, folder),
+        lambda: profile_sheet(result),
+    )
+
+
+def simulate(
+    context: typer.Context,
+    case: CaseName,
+    settings: Settings = None,
+    samples: Samples = None,
+    seed: Seed = 1,
+    sampling: Annotated[
+        options.Sampling, typer.Option(help="lhs is a Latin hypercube.")
+    ] = options.Sampling.random,
+    inputs: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Solve this table's rows instead.")
+    ] = None,
+    sheet: options.Sheet = None,
+    where: options.Where = None,
+    decimal: options.Decimal = None,
+    delimiter: options.Delimiter = None,
+    encoding: options.Encoding = None,
+    samples_format: Annotated[
+        options.SampleFormat, typer.Option(help="The file of every sample, in --out.")
+    ] = options.SampleFormat.csv,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint in --out.")] = False,
+    checkpoint_every: Annotated[str, typer.Option(help="The time between checkpoints.")] = "5 s",
+    workers: Threads = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+    system: System = UnitSystem.si,
+) -> None:
+    """Solve random samples of a case: moments, quantiles and the linearised beta.
+
+    Example: fepipe simulate poltava --samples 20000 --out runs
+    """
+    from fepipe.io import quantities
+    from fepipe.io.checkpoint import Checkpoint
+    from fepipe.io.outputs import writing
+    from fepipe.report.pages.simulate import simulate_document
+    from fepipe.studies import plan as plans
+    from fepipe.studies.simulate import carry_out
+    from fepipe.studies.workers import workers_of
+
+    if resume and out is None:
+        raise InputError("--resume needs the --out of the run to go on with. Add it.")
+    if inputs is not None and (samples is not None or sampling != "random"):
+        raise InputError(
+            "--inputs gives the samples, so --samples and --sampling have no effect. Remove them."
+        )
+    seconds = quantities.option("checkpoint-every", checkpoint_every, quantities.DURATION, zero=True)
+    loaded = load_case(case, settings)
+    names = (f"samples.{samples_format.value}",)
+    deliver = Delivery(context, as_json, out, system, loaded, [inputs] if inputs else (), names)
+    with workers_of(workers, scheduler) as pool, progress("Simulating") as bar, writing(out):
+        if inputs is None:
+            plan = plans.drawn(loaded, samples, seed, sampling.value)
+        else:
+            plan = plans.from_table(
+                loaded, inputs, options.table_options(sheet, where, decimal, delimiter, encoding)
+            )
+        checkpoint = out and Checkpoint(out, plan.identity, samples_format.value, seconds)
+        runs = carry_out(plan, pool, checkpoint.samples if checkpoint else None, checkpoint, resume, bar)
+    deliver(runs.to_dict(), simulate_document(runs), checkpoint.samples.deliver if checkpoint else None)
+    if checkpoint:
+        checkpoint.discard()
+
+
+def schema(
+    as_json: Json = False,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="DIR", help="Write case.schema.json here.")
+    ] = None,
+) -> None:
+    """Print the JSON Schema of the case file, for an editor's completion.
+
+    Example: fepipe schema --out .
+    """
+    from fepipe.case.schema import case_schema
+    from fepipe.io.outputs import json_text, staged
+
+    text = json_text(case_schema())
+    if out is not None:
+        with staged(out, ()) as stage:
+            (stage / "case.schema.json").write_text(text + "\n", encoding="utf-8")
+    print(text if as_json or out is None else f"Wrote {out / 'case.schema.json'}.")

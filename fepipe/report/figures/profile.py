@@ -1,0 +1,53 @@
+"""Settlement, soil reaction and stress along the line."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fepipe.arrays import Flags
+from fepipe.report.drawing import BLUE, GREEN, RED, canvas
+from fepipe.report.units import Units
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Drawing
+
+
+def window_of(line: Any) -> Flags:
+    """The nodes worth drawing: all of a short line, and the part of a long one that bends."""
+    x, bending = line.x, np.abs(line.moment)
+    bent = x[bending >= 0.01 * bending.max()]
+    margin = max(0.25 * np.ptp(bent), 20.0)
+    inside: Flags = (x >= bent[0] - margin) & (x <= bent[-1] + margin)
+    return inside if inside.sum() > 3 and np.ptp(x) > 2 * np.ptp(x[inside]) else np.ones(x.size, bool)
+
+
+def profile(line: Any, units: Units) -> "Drawing":
+    """`line` has the arrays of a `Result`. Strain is drawn too where the steel has left its elastic range."""
+    strained = max(np.abs(line.strain_top).max(), np.abs(line.strain_bottom).max()) > 0.0025
+    drawing, panels = canvas(3 + strained, height=6.2 + 1.6 * strained, sharex=True)
+    inside = window_of(line)
+    x = units.value(line.x[inside], "m")
+    combined = np.maximum(line.von_mises_top, line.von_mises_bottom)
+    plots = [
+        ("Settlement", "mm", 1e3, {"Pipe": line.settlement, "Ground without the pipe": line.free_field}),
+        ("Soil reaction, upward", "kN/m", 1e-3, {"": line.reaction}),
+        (
+            "Stress",
+            "MPa",
+            1e-6,
+            {"Bottom": line.stress_bottom, "Top": line.stress_top, "Von Mises": combined},
+        ),
+        ("Strain", "%", 100, {"Bottom": line.strain_bottom, "Top": line.strain_top}),
+    ]
+    for axes, (title, unit, scale, curves) in zip(panels, plots, strict=False):
+        for (label, values), colour, dash in zip(
+            curves.items(), (BLUE, RED, GREEN), ("-", "--", "-."), strict=False
+        ):
+            axes.plot(x, units.value(scale * values[inside], unit), dash, color=colour, label=label or None)
+        axes.set_ylabel(units.label(title, unit))
+        if len(curves) > 1:
+            axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3, frameon=False)
+    panels[0].invert_yaxis()
+    panels[-1].set(xlabel=units.label("Chainage", "m"), xlim=x[[0, -1]])
+    drawing.align_ylabels()
+    return drawing

@@ -1,0 +1,180 @@
+"""Failure probabilities, design points and importance factors."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fepipe.report.document import Block, Cell, Column, Document, Figure, Quantity, Section, Table, Verdict
+from fepipe.report.drawing import BLUE, COLOURS, GREY, ORANGE, RED, canvas
+from fepipe.report.units import Units
+from fepipe.studies.assess import Assessment
+from fepipe.studies.design_points import Point
+from fepipe.studies.estimation import SYSTEM
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Drawing
+
+_FLOOR = 1e-14
+_WORDS = {True: "meets", False: "FAILS", None: "undecided"}
+
+
+def probability_text(estimate: Any) -> str:
+    """A probability, marked if it is only a bound."""
+    if math.isnan(estimate.pf):
+        return "no answer"
+    return f"{'< ' * (estimate.status == 'upper_bound')}{estimate.pf:.2e}"
+
+
+def joined(*verdicts: Verdict) -> Verdict:
+    """Any failure fails all, and comes first."""
+    passed = [verdict.passed for verdict in verdicts]
+    text = " ".join(
+        verdict.text for verdict in sorted(verdicts, key=lambda verdict: verdict.passed is not False)
+    )
+    return Verdict(False if False in passed else None if None in passed else True, text)
+
+
+def reliability_verdict(assessment: Assessment) -> Verdict:
+    """The system against the target and, with corrosion, against time."""
+    system, target = assessment.limit_states[SYSTEM], f"the target of {assessment.target_pf:g}"
+    against = {
+        True: f"MEETS {target}",
+        False: f"FAILS {target}",
+        None: f"leaves {target} UNDECIDED, within its error",
+    }
+    text = f"The failure probability, {probability_text(system)}, {against[assessment.meets_target]}"
+    text += "." if system.status in ("upper_bound", "failed") else f": {assessment.governing} governs."
+    verdict = Verdict(assessment.meets_target, text)
+    if assessment.corrosion is None:
+        return verdict
+    from fepipe.report.pages.ageing import ageing_verdict
+
+    return joined(verdict, ageing_verdict(assessment.corrosion))
+
+
+def reliability_document(assessment: Assessment) -> Document:
+    """What `reliability` shows."""
+    case = assessment.case
+    sections = reliability_sections(assessment)
+    return Document(
+        case.title or case.origin.name, reliability_verdict(assessment), sections, assessment.warnings
+    )
+
+
+def reliability_sections(assessment: Assessment, brief: bool = True) -> list[Section]:
+    """Unless `brief`, the terminal shows the probabilities alone."""
+    states = assessment.limit_states
+    columns = [
+        Column("Limit state"), Column("pf"), Column("95 % interval"), Column("beta", digits=3),
+        Column("Linearised", digits=3), Column("Target"),
+    ]  # fmt: skip
+    rows = [
+        (
+            name, probability_text(s), f"{s.interval[0]:.1e} to {s.interval[1]:.1e}" if s.cov > 0 else None,
+            None if s.status == "upper_bound" else s.beta, s.beta_linear, _WORDS[s.meets_target],
+        )
+        for name, s in states.items()
+    ]  # fmt: skip
+    caption = "Failure probabilities with their 95 % intervals, and what a normal margin would give."
+    blocks: list[Block] = [
+        Table("reliability", columns, rows),
+        "The linearised beta assumes a normal margin. pf and beta do not, unless the method is linear.",
+        Figure("reliability", caption, partial(_probabilities, assessment)),
+    ]
+    if route := assessment.route:
+        blocks.append(
+            f"Route: {route.length_km:g} km over {route.life_years:g} years expects {route.expected_events:.3g} "
+            f"soaking events. The probability that one fails the pipe is {probability_text(route)} "
+            f"({route.interval[0]:.1e} to {route.interval[1]:.1e})."
+        )
+    columns = [
+        Column("Limit state"), Column("pf", digits=3), Column("CoV", "%", 2), Column("Method"), Column("Status"),
+        Column("Evaluations"), Column("Unsolved"),
+    ]  # fmt: skip
+    effort = [
+        (n, s.pf, 100 * s.cov, s.method, s.status, s.evaluations, s.unconverged) for n, s in states.items()
+    ]
+    sections = [
+        Section("Reliability", blocks),
+        *point_sections(assessment, brief),
+        Section(
+            "How each probability was found", [Table("estimates", columns, effort, saved=True)], brief=False
+        ),
+    ]
+    if assessment.corrosion is not None:
+        from fepipe.report.pages.ageing import ageing_sections
+
+        sections += ageing_sections(assessment.corrosion)
+    return sections
+
+
+def point_sections(assessment: Assessment, brief: bool) -> list[Section]:
+    """The likeliest design point of each limit state that can fail, and its importance factors."""
+    points = {
+        name: state.design_points[0]
+        for name, state in assessment.limit_states.items()
+        if state.design_points and name != SYSTEM and state.pf > _FLOOR
+    }
+    if not points:
+        return []
+    first = next(iter(points.values()))
+    rows: list[list[Cell]] = [
+        [path, *(Quantity(v, c.unit) for v in (c.mean, *(p.inputs[path].value for p in points.values())))]
+        for path, c in first.inputs.items()
+    ]
+    rows.append(
+        ["distance, in deviations", None, *(Quantity(point.beta, "", 3) for point in points.values())]
+    )
+    columns = [
+        Column("Input"),
+        Column("Mean"),
+        *(Column(name + "*" * (not p.converged)) for name, p in points.items()),
+    ]
+    blocks: list[Block] = [Table("design_points", columns, rows, saved=True)]
+    if not all(point.converged for point in points.values()):
+        blocks.append("* The likeliest sample that failed: the search found no design point as near.")
+    caption = "Importance factors: each input's share of the squared distance to the design point."
+    blocks.append(Figure("importance", caption, partial(_importance, points)))
+    return [Section("Design points: the most likely way to fail", blocks, brief)]
+
+
+def _probabilities(assessment: Assessment, units: Units) -> "Drawing":
+    drawing, axes = canvas(height=2.9)
+    states = assessment.limit_states
+    for row, s in enumerate(states.values()):
+        bound = s.status == "upper_bound" or s.pf < _FLOOR
+        axes.plot(np.maximum(s.pf, _FLOOR), row, "<" if bound else "o", color=BLUE, clip_on=False)
+        if not bound:
+            axes.plot(s.interval, [row, row], "|-", color=BLUE)
+        if s.pf_linear >= _FLOOR:
+            axes.plot(s.pf_linear, row, "D", color=ORANGE, mfc="none")
+    axes.plot([], [], "o", color=BLUE, label="Computed")
+    axes.plot([], [], "<", color=BLUE, label="Below this")
+    axes.plot([], [], "D", color=ORANGE, mfc="none", label="Linearised")
+    axes.axvline(assessment.target_pf, color=RED, ls="--", label="Target")
+    axes.set(
+        xscale="log", xlim=(_FLOOR / 2, 1.5), ylim=(len(states) - 0.5, -0.5), xlabel="Failure probability [-]"
+    )
+    axes.set_yticks(range(len(states)), list(states))
+    drawing.legend(loc="outside upper center", ncols=4, frameon=False)
+    return drawing
+
+
+def _importance(points: Mapping[str, Point], units: Units) -> "Drawing":
+    paths = list(next(iter(points.values())).inputs)
+    shares = 100 * np.array([[point.inputs[path].importance for point in points.values()] for path in paths])
+    order = [i for i in np.argsort(-shares.max(axis=1))[: len(COLOURS) - 1] if shares[i].max() >= 1]
+    drawing, axes = canvas(height=1.6 + 0.3 * len(points))
+    left = np.zeros(len(points))
+    for i, colour in zip(order, COLOURS, strict=False):
+        axes.barh(list(points), shares[i], 0.7, left, color=colour, ec="white", label=paths[i])
+        left = left + shares[i]
+    if left.min() < 99.5:
+        axes.barh(list(points), 100 - left, 0.7, left, color=GREY, ec="white", label="others")
+    axes.set(xlim=(0, 100), xlabel="Importance [%]")
+    axes.invert_yaxis()
+    drawing.legend(loc="outside upper center", ncols=3, frameon=False)
+    return drawing

@@ -1,0 +1,108 @@
+"""The scatter of the outputs, and the linearised index."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fepipe.report.document import Cell, Column, Document, Figure, Quantity, Section, Table, Verdict
+from fepipe.report.drawing import BLUE, RED, canvas
+from fepipe.report.pages.solve import output_cell
+from fepipe.report.units import Units
+from fepipe.studies.outputs import LIMIT_STATES, OUTPUTS
+from fepipe.studies.simulate import ASSUMPTION, Simulation
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Drawing
+
+_DRAWN = (
+    "sigma_dif_mpa", "settlement_in_40m_mm", "max_compressive_strain", "hoop_mpa", "longitudinal_mpa", "von_mises_mpa",
+)  # fmt: skip
+
+
+def simulate_document(runs: Simulation) -> Document:
+    """What `simulate` shows."""
+    indices = {name: s.beta_linear for name, s in runs.limit_states.items() if not np.isnan(s.beta_linear)}
+    text = f"{runs.samples - runs.unconverged:,} of {runs.samples:,} samples converged."
+    if indices:
+        name = min(indices, key=lambda name: indices[name])
+        text += f" The least linearised beta is {indices[name]:.2f}, for {name}."
+    columns = [
+        *map(Column, ("Limit state", "Mean margin", "Std")),
+        Column("beta_linear", digits=3), Column("+/-", digits=1), Column("pf_linear", digits=2), Column("Failed"),
+    ]  # fmt: skip
+    rows = [
+        (
+            LIMIT_STATES[name].label, *(Quantity(v, LIMIT_STATES[name].unit) for v in (s.margin_mean, s.margin_std)),
+            s.beta_linear, s.beta_linear_error, s.pf_linear or None, s.failures,
+        )
+        for name, s in runs.limit_states.items()
+    ]  # fmt: skip
+    linear = Section("Linearised reliability", [Table("linearised", columns, rows), ASSUMPTION])
+    title = runs.case.title or runs.case.origin.name
+    return Document(title, Verdict(None, text), [*scatter_sections(runs), linear], runs.warnings)
+
+
+def scatter_sections(runs: Simulation, brief: bool = True) -> list[Section]:
+    """Moments, histograms and quantiles."""
+    rows: list[list[Cell]] = []
+    quantiles: list[list[Cell]] = []
+    for key, s in runs.outputs.items():
+        label, unit, scale = OUTPUTS[key].label, OUTPUTS[key].unit or "%", 1 if OUTPUTS[key].unit else 100
+        pairs = [
+            (s.mean, s.mean_error),
+            (s.std, s.std_error),
+            (s.quantiles["0.99"], s.quantile_errors["0.99"]),
+        ]
+        rows.append(
+            [
+                label,
+                *(
+                    output_cell(key, v, digits)
+                    for pair in pairs
+                    for v, digits in zip(pair, (4, 1), strict=True)
+                ),
+            ]
+        )
+        quantiles.append([label, *(Quantity(scale * v, unit) for v in s.quantiles.values())])
+    columns = [Column(title) for title in ("Output", "Mean", "+/-", "Std", "+/-", "99 % quantile", "+/-")]
+    levels = [Column(f"{100 * float(level):g} %") for level in next(iter(runs.outputs.values())).quantiles]
+    source = "the table's rows" if runs.seed is None else f"{runs.sampling} sampling, seed {runs.seed}"
+    note = f"{runs.samples:,} samples ({source}) on the {runs.engine}. +/- is one standard error."
+    figure = Figure("histograms", "The outputs' scatter, beside the strength.", partial(_histograms, runs))
+    return [
+        Section("Scatter", [note, Table("statistics", columns, rows, saved=True), figure], brief),
+        Section("Quantiles", [Table("quantiles", [Column("Output"), *levels], quantiles)], brief=False),
+    ]
+
+
+def _histograms(runs: Simulation, units: Units) -> "Drawing":
+    drawing, panels = canvas(2, 3, height=4.6)
+    table = {
+        heading.split()[0]: column[runs.table["converged [-]"] > 0] for heading, column in runs.table.items()
+    }
+    strength = table["hoop_mpa"] + table["margin_hoop"]
+    limits = {"settlement_in_40m_mm": table["settlement_in_40m_mm"] + table["margin_settlement"]}
+    limits |= dict.fromkeys(_DRAWN[3:], strength)
+    for axes, key in zip(panels.flat, _DRAWN, strict=True):
+        unit, scale = OUTPUTS[key].unit or "%", 1 if OUTPUTS[key].unit else 100
+        for values, colour in ((table[key], BLUE), *[(limits.get(key, strength), RED)] * (key in limits)):
+            if not values.size:
+                continue
+            values = units.value(scale * values, unit)
+            low, high = np.quantile(values, [0.0002, 0.9998])
+            if high - low > 1e-6 * abs(high) + 1e-9:
+                bins = int(np.clip(np.sqrt(values.size), 8, 60))
+                axes.hist(
+                    values, bins, (low, high), density=True, color=colour, alpha=0.75, histtype="stepfilled"
+                )
+            else:
+                axes.axvline(high, color=colour)
+        axes.set(xlabel=units.label(OUTPUTS[key].label, unit), yticks=[])
+        axes.locator_params("x", nbins=4)
+    for colour, label in ((BLUE, "Demand"), (RED, "Yield strength, or limit")):
+        panels[0, 0].fill_between([], [], color=colour, alpha=0.75, label=label)
+    for axes in panels[:, 0]:
+        axes.set_ylabel("Density")
+    drawing.legend(loc="outside upper center", ncols=2, frameon=False)
+    return drawing

@@ -1,0 +1,165 @@
+"""One solved line."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from fepipe.io.outputs import write_columns, write_vtu
+from fepipe.report.document import Block, Column, Document, Figure, Quantity, Section, Table, Verdict
+from fepipe.report.figures.profile import profile
+from fepipe.report.figures.section import section
+from fepipe.report.figures.soil import soil_curves
+from fepipe.report.units import Units
+from fepipe.studies.outputs import OUTPUTS
+from fepipe.studies.result import PROFILE, Result
+
+
+def title_of(result: Result) -> str:
+    """The case's title, or its file's name."""
+    return result.case.title or result.case.origin.name
+
+
+def output_cell(key: str, value: float | None, digits: int = 4) -> Quantity:
+    """An output with its unit. Strains are shown in per cent."""
+    unit = OUTPUTS[key].unit
+    return Quantity(value if unit or value is None else 100 * value, unit or "%", digits)
+
+
+def summary_table(summary: Mapping[str, float]) -> Table:
+    """The outputs."""
+    rows = [(output.label, output_cell(key, summary[key])) for key, output in OUTPUTS.items()]
+    return Table("summary", [Column("Result"), Column("Value")], rows)
+
+
+def solve_verdict(result: Result, units: Units) -> Verdict:
+    """The code checks, and the one that governs."""
+    if not result.checks:
+        return Verdict(None, "The case names no code check.")
+    worst = max(result.checks, key=lambda check: check.utilisation)
+    failed = sum(not check.passed for check in result.checks)
+    where = "" if worst.chainage_m is None else f" at {units.text(worst.chainage_m, 'm')}"
+    governs = f"{worst.name} ({worst.code}) governs, with a utilisation of {worst.utilisation:.2f}{where}."
+    if failed:
+        return Verdict(False, f"{failed} of {len(result.checks)} checks FAIL: {governs}")
+    if (
+        not result.case.analysis.plasticity
+        and result.summary["von_mises_mpa"] > result.case.steel.strength / 1e6
+    ):
+        return Verdict(
+            None, f"UNDECIDED: the checks pass, but the steel yields in this elastic run. {governs}"
+        )
+    return Verdict(True, f"All {len(result.checks)} checks PASS: {governs}")
+
+
+def solve_document(result: Result, units: Units) -> Document:
+    """What `solve` shows."""
+    return Document(
+        title_of(result), solve_verdict(result, units), solve_sections(result, units), result.warnings
+    )
+
+
+def solve_sections(result: Result, units: Units) -> list[Section]:
+    """The section, the results, the checks and the mesh."""
+    drawn = Figure("section", "The section along the line, with the bent pipe.", partial(section, result))
+    along = "Results along the line. Top and bottom are the fibres' longitudinal stresses, tension positive."
+    results: list[Block] = [
+        summary_table(result.summary),
+        Figure("profile", along, partial(profile, result)),
+        Figure("soil", "The soil's curves.", partial(soil_curves, result)),
+    ]
+    if result.free_spans:
+        columns = [
+            Column("Free span from", "m"),
+            Column("to", "m"),
+            Column("Length", "m"),
+            Column("Gap", "mm"),
+        ]
+        results.append(
+            Table("spans", columns, [(s.start_m, s.end_m, s.length_m, s.gap_mm) for s in result.free_spans])
+        )
+    return [
+        Section("Section", [drawn], brief=False),
+        Section("Results", results),
+        *_collapse(result, units),
+        *_checks(result),
+        Section("Mesh and equilibrium", _mesh(result, units), brief=False),
+    ]
+
+
+def _collapse(result: Result, units: Units) -> list[Section]:
+    c = result.collapse
+    if c is None:
+        return []
+    rows = [
+        ("Collapse of the free field, by this model", Quantity(c.free_field_collapse_mm, "mm", 3)),
+        ("SNiP 2.02.01-83 estimate, wide soaking", Quantity(c.code_estimate_mm, "mm", 3)),
+        ("The same, for this source's width", Quantity(c.code_estimate_at_source_mm, "mm", 3)),
+        *(
+            (f"Initial collapse pressure, {path}", Quantity(value, "kPa", 3))
+            for path, value in c.initial_collapse_pressure_kpa.items()
+        ),
+    ]
+    note = "The code's hand estimate counts only soil whose collapse strain reaches 1 %."
+    table = Table(
+        "collapse", [Column(f"Below the pipe at {units.text(c.chainage_m, 'm')}"), Column("Value")], rows
+    )
+    return [Section("Collapse", [table, note], brief=bool(c.initial_collapse_pressure_kpa))]
+
+
+def _checks(result: Result) -> list[Section]:
+    if not result.checks:
+        return []
+    headings = ("Check", "Code and clause", "Demand", "Limit")
+    columns = [*map(Column, headings), Column("Utilisation", digits=3), Column("At", "m"), Column("Verdict")]
+    rows = [
+        (
+            c.name, f"{c.code}, {c.clause}", Quantity(c.demand, c.unit), Quantity(c.limit, c.unit), c.utilisation,
+            c.chainage_m, "pass" if c.passed else "FAIL",
+        )
+        for c in result.checks
+    ]  # fmt: skip
+    blocks: list[Block] = [Table("checks", columns, rows, saved=True)]
+    if result.milestones:
+        reached = [(name, 100 * m.share, m.ground_movement_mm) for name, m in result.milestones.items()]
+        columns = [Column("Reached"), Column("Share of the movement", "%", 3), Column("Movement", "mm")]
+        blocks.append(Table("milestones", columns, reached))
+    formulas = Table(
+        "formulas", [Column("Check"), Column("Formula")], [(c.name, c.formula) for c in result.checks]
+    )
+    return [Section("Code checks", blocks), Section("Each check with its numbers", [formulas], brief=False)]
+
+
+def _mesh(result: Result, units: Units) -> list[Block]:
+    mesh = result.mesh
+    text = (
+        f"The mesh is {'automatic' if mesh.automatic else 'as given'}: {mesh.elements:,} elements, the shortest "
+        f"{units.text(mesh.shortest_element_m, 'm', 3)}{f', on {mesh.sublayers} sublayers' * bool(mesh.sublayers)}. "
+    )
+    if mesh.change is None:
+        text += "No finer mesh was solved."
+    else:
+        text += (
+            f"On {mesh.finer_elements:,} elements sigma_dif is {units.text(mesh.finer_sigma_dif_mpa, 'MPa')}, and "
+            f"the largest change in stress, settlement or strain is {100 * mesh.change:.2f} %."
+        )
+    steps = f"{result.iterations} Newton iterations in {result.load_steps} load steps"
+    return [text, f"The relative residual is {result.residual:.1e}, after {steps}."]
+
+
+def write_profile(result: Result, folder: Path) -> None:
+    """profile.csv and profile.vtu, always metric."""
+    arrays = {column: getattr(result, name) * column.scale for name, column in PROFILE.items()}
+    write_columns(folder / "profile.csv", {f"{c.label} [{c.unit}]": array for c, array in arrays.items()})
+    fields = {
+        f"{c.label}_{c.unit}".replace("/", "_per_").replace(" ", "").rstrip("_-"): a
+        for c, a in arrays.items()
+    }
+    write_vtu(folder / "profile.vtu", result.x, fields)
+
+
+def profile_sheet(result: Result) -> list[Table]:
+    """The profile for the workbook."""
+    arrays = [(getattr(result, name)[:100_001] * column.scale).tolist() for name, column in PROFILE.items()]
+    return [
+        Table("profile", [Column(c.label, c.unit) for c in PROFILE.values()], list(zip(*arrays, strict=True)))
+    ]
