@@ -9,3 +9,8 @@ RESTRAINED_FACTOR = 0.9
 def hoop_stress(pressure: Value, diameter: Value, wall: Value) -> Value:
     """Barlow's formula on the outside diameter: p D / 2t."""
     return pressure * diameter / (2 * wall)
+
+
+def wall(pressure: float, diameter: float, smys: float, design_factor: float, weld_factor: float) -> float:
+    """t = P D / (2 F E SMYS), with no mill tolerance. Pichugin, Zyma and Vynnykov (2015), eq. 3 and 4."""
+    return pressure * diameter / (2 * design_factor * weld_factor * smys)

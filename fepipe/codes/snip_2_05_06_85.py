@@ -32,3 +32,13 @@ def biaxial_factor(ratio: Value) -> Value:
     """psi(u) = sqrt(1 - 0.75 u^2) - 0.5 u: what a hoop stress of u times the limit leaves for compression."""
     ratio = np.minimum(ratio, 1.0)
     return np.maximum(np.sqrt(1 - 0.75 * ratio**2) - 0.5 * ratio, 0.0)
+
+
+def wall(pressure: Value, diameter: Value, resistance: Value) -> Value:
+    """t = n p D / (2 (R1 + n p)), clause 8.22. `pressure` includes its load factor n."""
+    return pressure * diameter / (2 * (resistance + pressure))
+
+
+def least_wall(diameter: float) -> float:
+    """The thinnest wall allowed whatever the pressure: D / 140, and 3 mm up to DN 200 or else 4 mm."""
+    return max(diameter / 140, 0.003 if diameter <= 0.22 else 0.004)
