@@ -1,0 +1,131 @@
+"""The page of `fepipe defects`."""
+
+from typing import Any
+
+import numpy as np
+
+from fepipe.io.quantities import YEAR
+from fepipe.report.document import Cell, Column, Document, Figure, Section, Table, Verdict
+from fepipe.report.drawing import BLACK, GREY, RED, canvas
+from fepipe.report.units import Units
+from fepipe.studies.defects import LONGEST, METHODS, Defects
+
+_MOST_URGENT = 15
+
+
+def defects_page(result: Defects, name: str, units: Units) -> Document:
+    """`name` is the listing's."""
+    service, table = result.service, _ranking(result)
+    judges = ", ".join(METHODS[method].title for method in service.methods)
+    text = (
+        f"The safe pressure is {service.design_factor:g} times the burst pressure, and 0.9 times that for "
+        f"DNV-RP-F101; {'the lowest counts of' if len(service.methods) > 1 else 'it is taken from'} {judges}. "
+        f"A defect reaches its limit when that falls to {units.text(service.pressure / 1e6, 'MPa')}, or when its "
+        f"depth reaches {service.deepest * 100:g} % of the wall. Years count from the inspection."
+    )
+    figures = [
+        Figure(
+            "acceptance",
+            "Each defect, and the depth at which each method's safe pressure falls to the operating pressure, "
+            "for the commonest wall.",
+            lambda units: _acceptance(result, units),
+        ),
+        Figure("burst", "The burst pressure of each defect.", lambda units: _along(result, units)),
+    ]
+    sections = [Section("Defects, the most urgent first", [text, table, *figures])]
+    if len(table.rows) > _MOST_URGENT:
+        title = f"The {_MOST_URGENT} most urgent of {len(table.rows):,} defects"
+        first = Table("most-urgent", table.columns, table.rows[:_MOST_URGENT])
+        sections = [Section(title, [text, first, *figures]), Section("All defects", [table], brief=False)]
+    return Document(f"Defects of {name}", _verdict(result, units), sections, result.warnings)
+
+
+def _verdict(result: Defects, units: Units) -> Verdict:
+    first, time, listing = result.order[0], result.time, result.listing
+    which = f"row {listing.rows[first]}" + (f" ({listing.ids[first]})" if listing.ids else "")
+    unsized = f" Rows left out for lack of a size: {listing.unsized:,}." * bool(listing.unsized)
+    if time[first] == 0:
+        count = f"{(time == 0).sum():,} of {time.size:,}"
+        return Verdict(False, f"Defects at their limit already: {count}. The worst is {which}.{unsized}")
+    if np.isfinite(time[first]):
+        then = f"The first to reach it is {which}, in {units.number(time[first] / YEAR, digits=3)} years."
+    else:
+        then = (
+            f"The lowest safe pressure is {units.text(result.safe_pressure[first] / 1e6, 'MPa')}, at {which}."
+        )
+    return Verdict(None if unsized else True, f"No defect is at its limit. {then}{unsized}")
+
+
+def _ranking(result: Defects) -> Table:
+    listing, order = result.listing, result.order
+    given, time = listing.columns, result.time
+    notes = [
+        "; ".join(
+            [f"too deep for {METHODS[method].title}" for method in result.outside(i)]
+            + ["interacts"] * bool(result.interacts[i])
+            + [f"over {LONGEST / YEAR:g} years"] * bool(np.isinf(time[i]))
+        )
+        for i in range(order.size)
+    ]
+    limits = np.where(np.isfinite(time), np.where(result.by_depth, "depth", "pressure"), "")
+    columns: list[tuple[Column, Any]] = [
+        (Column("Row"), listing.rows),
+        *[(Column("Id"), np.array(listing.ids))] * bool(listing.ids),
+        *[(Column("At", "m", 6), given["at"])] * bool(np.isfinite(given["at"]).any()),
+        *[(Column("Wall", "mm", 3), given["wall"] * 1e3)] * bool(np.ptp(given["wall"])),
+        (Column("Depth", "%", 3), result.depth / given["wall"] * 100),
+        (Column("Length", "mm", 3), given["length"] * 1e3),
+        *((Column(method.title, "MPa"), result.burst[key] / 1e6) for key, method in METHODS.items()),
+        (Column("Safe pressure", "MPa"), result.safe_pressure / 1e6),
+        (Column("Limit in", "years", 3), np.where(np.isinf(time), np.nan, time / YEAR)),
+        (Column("Limit"), limits),
+        (Column("Note"), np.array(notes)),
+    ]
+    cells = zip(*(values[order].tolist() for _, values in columns), strict=True)
+    rows: list[list[Cell]] = [[rank, *row] for rank, row in enumerate(cells, 1)]
+    return Table("defects", [Column("Rank"), *(column for column, _ in columns)], rows, saved=True)
+
+
+def _acceptance(result: Defects, units: Units) -> Any:
+    drawing, axes = canvas()
+    service, given = result.service, result.listing.columns
+    walls, counts = np.unique(given["wall"], return_counts=True)
+    wall = walls[counts.argmax(), None]
+    lengths = np.geomspace(given["length"].min() / 1.5, max(1.5 * given["length"].max(), 1.0), 400)
+    shares = np.linspace(0, 0.85, 851)[:, None]
+    for key, method in METHODS.items():
+        allowed = (service.safe(key, wall, shares * wall, lengths) >= service.pressure) & (
+            shares <= service.deepest + 1e-9
+        )
+        axes.plot(units.value(lengths * 1e3, "mm"), 100 * (shares * allowed).max(axis=0), label=method.title)
+    x, y = units.value(given["length"] * 1e3, "mm"), 100 * result.depth / given["wall"]
+    late = result.time == 0
+    for chosen, marker, colour, label in (
+        (~late, ".", BLACK, "Within its limit"),
+        (late, "x", RED, "At its limit"),
+    ):
+        if chosen.any():
+            axes.plot(x[chosen], y[chosen], marker, color=colour, label=label)
+    axes.set(xscale="log", xlabel=units.label("Length", "mm"), ylabel="Depth [% of the wall]", ylim=(0, 102))
+    drawing.legend(loc="outside right center", frameon=False)
+    return drawing
+
+
+def _along(result: Defects, units: Units) -> Any:
+    drawing, axes = canvas()
+    at = result.listing.columns["at"]
+    placed = np.isfinite(at).all()
+    x = units.value(at, "m") if placed else result.listing.rows
+    for (key, method), marker in zip(METHODS.items(), "os^", strict=True):
+        pressures = units.value(result.burst[key] / 1e6, "MPa")
+        axes.plot(x, pressures, marker, fillstyle="none", markersize=4, label=method.title)
+    for i, place in enumerate(x[np.isnan(result.burst["b31g"])][:200]):
+        axes.axvline(place, color=RED, linewidth=0.8, label=None if i else "Too deep for B31G")
+    pressure = units.value(result.service.pressure / 1e6, "MPa")
+    axes.axhline(pressure, color=GREY, label="Operating pressure")
+    factor = result.service.design_factor
+    axes.axhline(pressure / factor, color=GREY, linestyle=":", label=f"The same over {factor:g}")
+    axes.set(xlabel=units.label("Chainage", "m") if placed else "Row", ylim=(0, None))
+    axes.set_ylabel(units.label("Burst pressure", "MPa"))
+    drawing.legend(loc="outside right center", frameon=False)
+    return drawing
