@@ -1,6 +1,6 @@
 """The general solver, compiled: the same laws and the same Newton steps, assembled in loops.
 
-Only `assembly.respond` and `assembly.solve` have twins here. Everything else is compiled as it stands.
+Only `assembly.respond`, `assembly.solve` and `newton.residual` have twins here. The rest is compiled as it is.
 """
 
 from typing import Any
@@ -15,69 +15,81 @@ from fepipe.fe.jit import compiled
 from fepipe.fe.structure import LOADED, State, Structure
 
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp"}}
+_ELASTIC = (0.0,) * 9
+_DIAGONAL, _COLUMN = tuple((beam.ROWS - beam.COLUMNS).tolist()), tuple(beam.COLUMNS.tolist())
 
 for _function in (
-    beam.deform, beam.resist, steel.elastic_range, steel.flow, supports.limit, supports.slide,
-    supports.anchor, structure.shares, structure.virgin, assembly.close, newton.force_scale, newton.residual,
-    newton.unloaded, newton.search, newton.equilibrate, newton.step, newton.advance,
+    steel.elastic_range, supports.anchor, structure.shares, structure.virgin, assembly.close,
+    newton.force_scale, newton.unloaded, newton.search, newton.equilibrate, newton.step, newton.advance,
 ):  # fmt: skip
     register_jitable(error_model="numpy")(_function)
+for _law in (beam.deform, beam.resist, steel.flow, supports.limit, supports.slide):
+    register_jitable(**_OPTIONS, forceinline=True, _nrt=False)(_law)
 
 
-@register_jitable(**_OPTIONS)
-def _yield(
-    s: Structure, shape: beam.Shape, element: int, operating: float, plastic: Floats, relief: Floats
-) -> None:
-    """Update one element's plastic strains in place, and fill in their relief."""
-    centre, half_range = steel.elastic_range(s.yield_strength, operating * s.hoop)
-    axial = operating * s.restrained_stress + s.modulus * shape.strain - centre
-    first, second = s.modulus * shape.turn_1 / s.length[element], s.modulus * shape.turn_2 / s.length[element]
-    lever, weights = s.fibres.lever, s.fibres.weights
-    active = False
-    for fibre in steel.START + steel.END:
-        stress = axial + first * lever[0, fibre] + second * lever[1, fibre]
-        active = active or abs(stress) > half_range or plastic[element, fibre] != 0
-    relief[:] = 0.0
-    if active:
-        for fibre in range(plastic.shape[1]):
-            stress = axial + first * lever[0, fibre] + second * lever[1, fibre]
-            strain, lost = steel.flow(stress, plastic[element, fibre], half_range, s.modulus, s.hardening)
-            plastic[element, fibre] = strain
-            for k in range(9):
-                relief[k] += weights[k, fibre] * (s.modulus * strain if k < 3 else lost)
-
-
-def _respond(s, plastic, slip, displacement, level):  # type: ignore[no-untyped-def]  # Numba compares signatures
-    operating, moved = structure.shares(level)
-    elements, d = s.length.size, displacement
-    plastic, slip, relief = plastic.copy(), slip.copy(), np.zeros(9)
-    unbalanced, rate, band = np.zeros(d.size), np.zeros(d.size), np.zeros((BAND, d.size))
-    forces, strain, reaction = np.empty((6, elements)), np.empty((3, elements)), np.empty(s.node.size)
-    for e in range(elements):
-        i = 3 * e
-        shape = beam.deform(s.length[e], d[i + 3] - d[i], d[i + 4] - d[i + 1], d[i + 2], d[i + 5], s.large)
-        if plastic.shape[1]:
-            _yield(s, shape, e, operating, plastic, relief)
-        force, stiffness = beam.resist(
-            s.length[e], shape, s.ea, s.ei, operating * s.restrained_force, relief, s.large
+@register_jitable(**_OPTIONS, _nrt=False)
+def _flow(fibres: steel.Fibres, stresses: Any, law: Any, plastic: Floats) -> Any:
+    """Update one element's plastic strains in place, and return their relief."""
+    (axial, first, second), (half_range, modulus, hardening) = stresses, law
+    lever, weights = fibres
+    n = m1 = m2 = kee = ke1 = ke2 = k11 = k12 = k22 = 0.0
+    for fibre in range(plastic.size):
+        a, b, area = lever[0, fibre], lever[1, fibre], weights[0, fibre]
+        strain, lost = steel.flow(
+            axial + first * a + second * b, plastic[fibre], half_range, modulus, hardening
         )
-        strain[0, e], strain[1, e], strain[2, e] = shape.strain, shape.turn_1, shape.turn_2
-        for row in range(6):
-            forces[row, e] = force[row]
-            unbalanced[i + row] -= force[row]
-            for column in range(row + 1):
-                band[row - column, i + column] += stiffness[row * (row + 1) // 2 + column]
+        plastic[fibre], force, lost = strain, area * modulus * strain, area * lost
+        n, m1, m2 = n + force, m1 + force * a, m2 + force * b
+        kee, ke1, ke2 = kee + lost, ke1 + lost * a, ke2 + lost * b
+        k11, k12, k22 = k11 + lost * a * a, k12 + lost * a * b, k22 + lost * b * b
+    return n, m1, m2, kee, ke1, ke2, k11, k12, k22
 
+
+@register_jitable(**_OPTIONS, _nrt=False)
+def _add_pipe(s: Structure, state: State) -> None:
+    """Fill in the elements' part of a state."""
+    operating, d, plastic = structure.shares(state.level)[0], state.displacement, state.plastic
+    centre, half_range = steel.elastic_range(s.yield_strength, operating * s.hoop)
+    lever = s.fibres.lever
+    for e in range(s.length.size):
+        i, length = 3 * e, s.length[e]
+        shape = beam.deform(length, d[i + 3] - d[i], d[i + 4] - d[i + 1], d[i + 2], d[i + 5], s.large)
+        relief = _ELASTIC
+        if plastic.shape[1]:
+            axial = operating * s.restrained_stress + s.modulus * shape.strain - centre
+            first, second = s.modulus * shape.turn_1 / length, s.modulus * shape.turn_2 / length
+            active = False
+            for fibre in steel.START + steel.END:
+                stress = axial + first * lever[0, fibre] + second * lever[1, fibre]
+                active |= (abs(stress) > half_range) | (plastic[e, fibre] != 0)
+            if active:
+                law = half_range, s.modulus, s.hardening
+                relief = _flow(s.fibres, (axial, first, second), law, plastic[e])
+        force, stiffness = beam.resist(
+            length, shape, s.ea, s.ei, operating * s.restrained_force, relief, s.large
+        )
+        state.strain[0, e], state.strain[1, e], state.strain[2, e] = shape.strain, shape.turn_1, shape.turn_2
+        for row in range(6):
+            state.forces[row, e] = force[row]
+            state.unbalanced[i + row] -= force[row]
+        for k in range(21):
+            state.tangent[_DIAGONAL[k], i + _COLUMN[k]] += stiffness[k]
+
+
+@register_jitable(**_OPTIONS, _nrt=False)
+def _add_soil(s: Structure, state: State) -> None:
+    """Fill in the cells' part of a state."""
+    moved, d = structure.shares(state.level)[1], state.displacement
     for cell in range(s.node.size):
         i, length = 3 * s.node[cell], s.cell_length[cell]
-        drag, axial, slip[cell] = supports.slide(
-            d[i] - moved * s.shift[cell], slip[cell], s.friction[cell], s.friction_at[cell]
+        drag, axial, state.slip[cell] = supports.slide(
+            d[i] - moved * s.shift[cell], state.slip[cell], s.friction[cell], s.friction_at[cell]
         )
         movement, branch, following = d[i + 1] - moved * s.ground[cell], 0, 0
         for k in range(s.corners.shape[1]):
             branch += s.corners[cell, k] < movement - AT_CORNER
             following += s.corners[cell, k] < movement + AT_CORNER
-        reaction[cell], vertical = supports.limit(
+        state.reaction[cell], vertical = supports.limit(
             (movement - s.intercept[cell, branch]) / s.slope[cell, branch],
             1 / max(s.slope[cell, branch], s.slope[cell, following]),
             -s.uplift_limit[cell],
@@ -85,45 +97,112 @@ def _respond(s, plastic, slip, displacement, level):  # type: ignore[no-untyped-
         )
         for freedom, pull, spring, ground in (
             (i, drag, axial, s.shift[cell]),
-            (i + 1, reaction[cell], vertical, s.ground[cell]),
+            (i + 1, state.reaction[cell], vertical, s.ground[cell]),
         ):
-            unbalanced[freedom] -= pull * length
-            band[0, freedom] += spring * length
-            rate[freedom] += spring * length * ground
-    noise = ROUNDING * np.abs(band[0] * d).max()
+            state.unbalanced[freedom] -= pull * length
+            state.tangent[0, freedom] += spring * length
+            state.rate[freedom] += spring * length * ground
+
+
+def _respond(s, plastic, slip, displacement, level):  # type: ignore[no-untyped-def]  # Numba compares signatures
+    elements, d = s.length.size, displacement
+    unbalanced, rate, band = np.zeros(d.size), np.zeros(d.size), np.zeros((BAND, d.size))
+    forces, strain, reaction = np.empty((6, elements)), np.empty((3, elements)), np.empty(s.node.size)
+    plastic, slip = _copy(plastic), _copy(slip)
+    state = State(level, d, plastic, slip, forces, strain, reaction, unbalanced, rate, 0.0, band)
+    _add_pipe(s, state)
+    _add_soil(s, state)
+    largest = 0.0
+    for j in range(d.size):
+        largest = max(largest, abs(band[0, j] * d[j]))
     assembly.close(s, d, level, unbalanced, rate, band)
-    return State(level, d, plastic, slip, forces, strain, reaction, unbalanced, rate, noise, band)
+    return State(
+        level, d, plastic, slip, forces, strain, reaction, unbalanced, rate, ROUNDING * largest, band
+    )
+
+
+@register_jitable
+def _copy(array: Floats) -> Floats:
+    """Several times faster than Numba's own copy, which allows for any strides."""
+    copy = np.empty_like(array)
+    source, target = array.ravel(), copy.ravel()
+    for j in range(source.size):
+        target[j] = source[j]
+    return copy
 
 
 def _solve(tangent, damping, load):  # type: ignore[no-untyped-def]
-    """L D L^T of a band matrix. Rows past the end are padding, so that every loop has a fixed length."""
+    """L D L^T of the tangent, a node at a time, so that its 3 x 3 blocks stay in registers.
+
+    Of a node's own block, a is the lower half; b couples it to the next node, and p is that node's block.
+    """
     size = load.size
-    factor, solution = np.zeros((size + BAND, BAND)), np.zeros(size + BAND)
-    for j in range(size):
-        solution[j] = load[j]
-        for k in range(BAND):
-            factor[j, k] = tangent[k, j]
-        factor[j, 0] += damping * (j % 3 == 1)
-    for j in range(size):
-        if not factor[j, 0] > 0:
+    factor, x = np.empty((size // 3, 12)), np.empty(size)
+    t = tangent
+    p00 = p10 = p11 = p20 = p21 = p22 = r0 = r1 = r2 = 0.0
+    for node in range(size // 3):
+        i = 3 * node
+        a00, a10, a20 = t[0, i] - p00, t[1, i] - p10, t[2, i] - p20
+        a11, a21, a22 = t[0, i + 1] + damping - p11, t[1, i + 1] - p21, t[0, i + 2] - p22
+        d0 = 1 / a00
+        l10, l20 = a10 * d0, a20 * d0
+        a11, a21 = a11 - l10 * a10, a21 - l20 * a10
+        d1 = 1 / a11
+        l21 = a21 * d1
+        a22 -= l20 * a20 + l21 * a21
+        if not (a00 > 0 and a11 > 0 and a22 > 0):
             return False, load
-        inverse = 1 / factor[j, 0]
-        for k in range(1, BAND):
-            ratio = factor[j, k] * inverse
-            for m in range(k, BAND):
-                factor[j + k, m - k] -= ratio * factor[j, m]
-            solution[j + k] -= ratio * solution[j]
-        factor[j, 0] = inverse
-    for j in range(size - 1, -1, -1):
-        rest = solution[j]
-        for k in range(1, BAND):
-            rest -= factor[j, k] * solution[j + k]
-        solution[j] = rest * factor[j, 0]
-    return True, solution[:size]
+        l, d = (l10, l20, l21), (d0, d1, 1 / a22)
+        y = _forward(l, load[i] - r0, load[i + 1] - r1, load[i + 2] - r2)
+        b0 = _forward(l, t[3, i], t[2, i + 1], t[1, i + 2])
+        b1 = _forward(l, t[4, i], t[3, i + 1], t[2, i + 2])
+        b2 = _forward(l, t[5, i], t[4, i + 1], t[3, i + 2])
+        p00, p10, p11 = _dot(b0, d, b0), _dot(b1, d, b0), _dot(b1, d, b1)
+        p20, p21, p22 = _dot(b2, d, b0), _dot(b2, d, b1), _dot(b2, d, b2)
+        r0, r1, r2 = _dot(b0, d, y), _dot(b1, d, y), _dot(b2, d, y)
+        for k in range(3):
+            x[i + k], factor[node, k] = y[k] * d[k], l[k]
+            factor[node, 3 + k], factor[node, 6 + k], factor[node, 9 + k] = (
+                b0[k] * d[k],
+                b1[k] * d[k],
+                b2[k] * d[k],
+            )
+    x0 = x1 = x2 = 0.0
+    for node in range(size // 3 - 1, -1, -1):
+        i, f = 3 * node, factor
+        for k in range(3):
+            x[i + k] -= f[node, 3 + k] * x0 + f[node, 6 + k] * x1 + f[node, 9 + k] * x2
+        x2 = x[i + 2]
+        x1 = x[i + 1] - f[node, 2] * x2
+        x0 = x[i] - f[node, 0] * x1 - f[node, 1] * x2
+        x[i], x[i + 1] = x0, x1
+    return True, x
+
+
+@register_jitable(**_OPTIONS)
+def _forward(lower: Any, v0: float, v1: float, v2: float) -> tuple[float, float, float]:
+    v1 -= lower[0] * v0
+    return v0, v1, v2 - lower[1] * v0 - lower[2] * v1
+
+
+@register_jitable(**_OPTIONS)
+def _dot(a: Any, weights: Any, b: Any) -> float:
+    return a[0] * weights[0] * b[0] + a[1] * weights[1] * b[1] + a[2] * weights[2] * b[2]
+
+
+def _residual(s, state):  # type: ignore[no-untyped-def]
+    along = across = most_along = most_across = turning = 0.0
+    for i in range(0, state.unbalanced.size, 3):
+        along, across = along + state.unbalanced[i], across + state.unbalanced[i + 1]
+        most_along, most_across = max(most_along, abs(along)), max(most_across, abs(across))
+        turning = max(turning, abs(state.unbalanced[i + 2]))
+    total = most_along + most_across + turning / s.diameter + 0 * (along + across)  # max drops a NaN
+    return total / newton.force_scale(s, state)
 
 
 overload(assembly.respond, jit_options={"error_model": "numpy"}, strict=False)(lambda *_: _respond)
 overload(assembly.solve, jit_options={"error_model": "numpy"}, strict=False)(lambda *_: _solve)
+overload(newton.residual, jit_options={"error_model": "numpy"}, strict=False)(lambda *_: _residual)
 
 
 @compiled

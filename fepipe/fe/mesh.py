@@ -8,7 +8,7 @@ import numpy as np
 
 from fepipe.arrays import Flags, Floats, Ints, Value
 
-GROWTH = 0.1
+GROWTH = 0.2
 """Growth of the element length per metre of distance from the nearest refined stretch."""
 
 

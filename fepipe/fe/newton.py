@@ -15,6 +15,8 @@ TOLERANCE = 1e-9
 """On `residual`, where rounding allows."""
 LOOSEST = 1e-5
 """The residual never accepted, however fine the mesh and so however large its rounding errors."""
+ON_THE_WAY = 1e-4
+"""The residual accepted before the last step. What it leaves out of balance, the next step takes up."""
 MAX_ITERATIONS = 30
 MAX_STEPS = 2000
 SHORTEST_STEP = 1e-4
@@ -60,7 +62,9 @@ def search(s: Structure, before: State, state: State, direction: Floats) -> Stat
     return trial
 
 
-def equilibrate(s: Structure, before: State, guess: Floats, level: float) -> tuple[int, State, int]:
+def equilibrate(
+    s: Structure, before: State, guess: Floats, level: float, last: bool
+) -> tuple[int, State, int]:
     """Find a stable equilibrium near `guess`: the status, the state and the iterations taken."""
     state = respond(s, before.plastic, before.slip, guess, level)
     status = STUCK
@@ -69,7 +73,7 @@ def equilibrate(s: Structure, before: State, guess: Floats, level: float) -> tup
         if not np.isfinite(error):
             return status, state, iteration
         stable, direction = solve(state.tangent, 0.0, state.unbalanced)
-        if error <= min(TOLERANCE + state.noise / force_scale(s, state), LOOSEST):
+        if error <= (min(TOLERANCE + state.noise / force_scale(s, state), LOOSEST) if last else ON_THE_WAY):
             return (CONVERGED if stable else UNSTABLE), state, iteration
 
         # Away from equilibrium an indefinite tangent proves nothing. Stiffen it until it points downhill.
@@ -98,7 +102,7 @@ def step(s: Structure, before: State, size: float, target: float) -> tuple[int, 
         level = target if before.level + size > target - 1e-9 else before.level + size
         size = level - before.level
         guess = before.displacement + size * rate
-        status, state, iterations = equilibrate(s, before, guess, level)
+        status, state, iterations = equilibrate(s, before, guess, level, level == target)
         total += iterations
         if status == CONVERGED and max(before.forces[0].max(), state.forces[0].max()) > 0:
             # Under compression a far equilibrium may lie beyond a snap. Only a short step can tell.

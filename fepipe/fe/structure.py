@@ -127,7 +127,7 @@ def structure_of(line: Line) -> Structure:
         held=np.array(list(held), dtype=np.int64),
         held_at=np.array(list(held.values()), dtype=float),
         endless=np.array([end == "infinite" for end in line.ends]),
-        longest_step=1.0 if unique else 0.05 if line.plastic else 0.1,
+        longest_step=1.0 if unique else 0.1,
     )
 
 

@@ -113,7 +113,13 @@ def scales_of(case: Case) -> Scales:
     )
     span = float(12 * ei * moved / limits[limits > 0].min()) ** 0.25
     fine = max(min(0.07 * (shortest * longest) ** 0.5, case.length / 40), 2 * SHORTEST * diameter)
-    return Scales(float(fine), float(max(0.5 * shortest, fine)), 1.5 * longest + span, 9 * longest + span)
+
+    # Where nothing moves, an element need only be short enough not to buckle before the line would.
+    still = 0.5 * shortest
+    if not (case.boreholes or any(entry.shift for entry in case.ground)):
+        compression = max(-float(line.tube.restrained_force), 1.0)
+        still = max(still, min(float(ei / compression) ** 0.5, 2 * longest))
+    return Scales(float(fine), float(max(still, fine)), 1.5 * longest + span, 9 * longest + span)
 
 
 def _grading(case: Case, scales: Scales) -> mesh.Grading:
@@ -126,8 +132,8 @@ def _grading(case: Case, scales: Scales) -> mesh.Grading:
             else max(scales.fine, detail / 16)
         )
         first, last = float(np.min(start)), float(np.max(end))
-        stretches.append((first, last, size))
-        stretches.append((first - scales.margin, last + scales.margin, max(size, scales.fine)))
+        stretches.append((first - 7 * size, last + 7 * size, size))
+        stretches.append((first - scales.margin, last + scales.margin, max(size, 3 * scales.fine)))
     return mesh.Grading(stretches, scales.coarse)
 
 
