@@ -36,6 +36,18 @@ class SampleFormat(StrEnum):
     none = "none"
 
 
+class Method(StrEnum):
+    """The choices of --method."""
+
+    auto = "auto"
+    linear = "linear"
+    form = "form"
+    sorm = "sorm"
+    importance = "importance"
+    subset = "subset"
+    mc = "mc"
+
+
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 Out = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Write the report, figures and data here.")
@@ -57,6 +69,11 @@ Threads = Annotated[
 ]
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
+Estimator = Annotated[Method, typer.Option("--method", help="The estimator of a failure probability.")]
+Precision = Annotated[float, typer.Option("--target-cov", help="The coefficient of variation to aim at.")]
+Budget = Annotated[
+    int | None, typer.Option("--max-evaluations", help="For each probability. At most 500,000 by default.")
 ]
 
 Sheet = Annotated[str | None, typer.Option("--sheet", help="A workbook's sheet, by name or number.")]

@@ -30,7 +30,7 @@ def profile(line: Any, units: Units) -> "Drawing":
     combined = np.maximum(line.von_mises_top, line.von_mises_bottom)
     plots = [
         ("Settlement", "mm", 1e3, {"Pipe": line.settlement, "Ground without the pipe": line.free_field}),
-        ("Soil reaction, upward", "kN/m", 1e-3, {"": line.reaction}),
+        ("Soil reaction", "kN/m", 1e-3, {"": line.reaction}),
         (
             "Stress",
             "MPa",

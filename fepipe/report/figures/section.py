@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure as Drawing
 
 _SOILS = ("#d9c9a3", "#f0e2b6", "#e3cf9a", "#d2bd8f", "#e9dcc0", "#c9b68a")
+_WATER = "#86c5ee"
 
 
 def section(result: Result, units: Units) -> "Drawing":
@@ -64,6 +65,8 @@ def section(result: Result, units: Units) -> "Drawing":
 
 def _layers(axes: Any, result: Result, edges: Floats, m: Any) -> float:
     """Draws the strata and the water, and returns the depth of the last one."""
+    from matplotlib.colors import to_rgb
+
     case, x = result.case, (edges[:-1] + edges[1:]) / 2
     strata = site.strata_at(case, x[:, None])
     names = ["treated"] * (case.treatment is not None) + [layer.name for _, layer in case.logs()[0][1]]
@@ -88,11 +91,11 @@ def _layers(axes: Any, result: Result, edges: Floats, m: Any) -> float:
         wet = np.array([water.share(edges, *depths[i : i + 2])[:, 0] for i in range(depths.size - 1)])
         colours = np.zeros((*wet.shape, 4))
         colours[..., :3], colours[..., 3] = (
-            (0.0, 0.45, 0.7),
-            0.4 * wet * (depths[1:, None] <= levels[-1][1] + 1e-9),
+            to_rgb(_WATER),
+            0.8 * wet * (depths[1:, None] <= levels[-1][1] + 1e-9),
         )
         axes.imshow(colours, extent=m([edges[0], edges[-1], deepest, 0]), aspect="auto", zorder=1)
-        axes.fill_between([], [], color=BLUE, alpha=0.4, lw=0, label="Soaked")
+        axes.fill_between([], [], color=_WATER, lw=0, label="Soaked")
         for zone in case.soaking:
             axes.plot(m(zone.at), m(zone.depth - 0.02 * deepest), "v", color=BLUE, ms=6)
     return deepest

@@ -37,15 +37,18 @@ def joined(*verdicts: Verdict) -> Verdict:
     return Verdict(False if False in passed else None if None in passed else True, text)
 
 
+def target_words(estimate: Any, meets: bool | None, target: float) -> str:
+    """A sentence without its end."""
+    words = {True: "MEETS {}", False: "FAILS {}", None: "leaves {} UNDECIDED, within its error"}[meets]
+    return (
+        f"The failure probability, {probability_text(estimate)}, {words.format(f'the target of {target:g}')}"
+    )
+
+
 def reliability_verdict(assessment: Assessment) -> Verdict:
     """The system against the target and, with corrosion, against time."""
-    system, target = assessment.limit_states[SYSTEM], f"the target of {assessment.target_pf:g}"
-    against = {
-        True: f"MEETS {target}",
-        False: f"FAILS {target}",
-        None: f"leaves {target} UNDECIDED, within its error",
-    }
-    text = f"The failure probability, {probability_text(system)}, {against[assessment.meets_target]}"
+    system = assessment.limit_states[SYSTEM]
+    text = target_words(system, assessment.meets_target, assessment.target_pf)
     text += "." if system.status in ("upper_bound", "failed") else f": {assessment.governing} governs."
     verdict = Verdict(assessment.meets_target, text)
     if assessment.corrosion is None:

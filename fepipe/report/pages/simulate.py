@@ -15,9 +15,7 @@ from fepipe.studies.simulate import ASSUMPTION, Simulation
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Drawing
 
-_DRAWN = (
-    "sigma_dif_mpa", "settlement_in_40m_mm", "max_compressive_strain", "hoop_mpa", "longitudinal_mpa", "von_mises_mpa",
-)  # fmt: skip
+_STRESSES = ("hoop_mpa", "longitudinal_mpa", "von_mises_mpa")
 
 
 def simulate_document(runs: Simulation) -> Document:
@@ -83,8 +81,10 @@ def _histograms(runs: Simulation, units: Units) -> "Drawing":
     }
     strength = table["hoop_mpa"] + table["margin_hoop"]
     limits = {"settlement_in_40m_mm": table["settlement_in_40m_mm"] + table["margin_settlement"]}
-    limits |= dict.fromkeys(_DRAWN[3:], strength)
-    for axes, key in zip(panels.flat, _DRAWN, strict=True):
+    limits |= dict.fromkeys(_STRESSES, strength)
+    strain = max(("max_tensile_strain", "max_compressive_strain"), key=lambda key: runs.outputs[key].mean)
+    keys = ("sigma_dif_mpa", "settlement_in_40m_mm", strain, *_STRESSES)
+    for axes, key in zip(panels.flat, keys, strict=True):
         unit, scale = OUTPUTS[key].unit or "%", 1 if OUTPUTS[key].unit else 100
         for values, colour in ((table[key], BLUE), *[(limits.get(key, strength), RED)] * (key in limits)):
             if not values.size:

@@ -61,7 +61,7 @@ def solve_document(result: Result, units: Units) -> Document:
 def solve_sections(result: Result, units: Units) -> list[Section]:
     """The section, the results, the checks and the mesh."""
     drawn = Figure("section", "The section along the line, with the bent pipe.", partial(section, result))
-    along = "Results along the line. Top and bottom are the fibres' longitudinal stresses, tension positive."
+    along = "Results along the line. The reaction is positive upward, and each fibre's stress in tension."
     results: list[Block] = [
         summary_table(result.summary),
         Figure("profile", along, partial(profile, result)),

@@ -1,0 +1,225 @@
+"""Commands that give a failure probability."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from fepipe.cli.delivery import Delivery, progress
+from fepipe.cli.options import (
+    Budget,
+    CaseName,
+    Estimator,
+    Json,
+    Method,
+    Out,
+    Precision,
+    Scheduler,
+    Seed,
+    Settings,
+    System,
+    Threads,
+    UnitSystem,
+    load_case,
+)
+from fepipe.errors import InputError
+
+
+def reliability(
+    context: typer.Context,
+    case: CaseName,
+    settings: Settings = None,
+    method: Estimator = Method.auto,
+    seed: Seed = 1,
+    target_cov: Precision = 0.04,
+    max_evaluations: Budget = None,
+    workers: Threads = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+    system: System = UnitSystem.si,
+) -> None:
+    """The real failure probability of each limit state, against the target.
+
+    Example: fepipe reliability poltava
+    """
+    from fepipe.report.pages.reliability import reliability_document
+    from fepipe.studies import estimation
+    from fepipe.studies.assess import assessment
+    from fepipe.studies.inputs import random_inputs
+    from fepipe.studies.workers import workers_of
+
+    loaded, how = (
+        load_case(case, settings),
+        estimation.Settings(method.value, seed, max_evaluations, target_cov),
+    )
+    deliver = Delivery(context, as_json, out, system, loaded)
+    with workers_of(workers, scheduler) as pool, progress("Limit states") as bar:
+        result = assessment(estimation.random_evaluator(random_inputs(loaded)), pool, how, bar)
+    deliver(result.to_dict(), reliability_document(result))
+
+
+def sensitivity(
+    context: typer.Context,
+    case: CaseName,
+    settings: Settings = None,
+    output: Annotated[str, typer.Option(help="The output to chart. JSON holds all.")] = "sigma_dif_mpa",
+    samples: Annotated[int | None, typer.Option(help="For each input.")] = None,
+    seed: Seed = 1,
+    workers: Threads = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+    system: System = UnitSystem.si,
+) -> None:
+    """Which inputs matter: Sobol indices of the outputs, and importance factors at failure.
+
+    Example: fepipe sensitivity poltava --samples 4096
+    """
+    from fepipe.case.section import suggestion
+    from fepipe.report.pages.design import sensitivity_document
+    from fepipe.studies import estimation
+    from fepipe.studies import sensitivity as sobol
+    from fepipe.studies.assess import assessment
+    from fepipe.studies.inputs import random_inputs
+    from fepipe.studies.workers import workers_of
+
+    if output not in sobol.NAMES:
+        raise InputError(f'--output "{output}" is not known. {suggestion(output, sobol.NAMES, "outputs")}')
+    loaded, how = load_case(case, settings), estimation.Settings(seed=seed, target_cov=0.2)
+    deliver = Delivery(context, as_json, out, system, loaded)
+    with workers_of(workers, scheduler) as pool, progress("Sampling") as bar:
+        evaluator = estimation.random_evaluator(random_inputs(loaded))
+        result = sobol.sensitivity(estimation.Sampler(evaluator, pool), samples, seed, bar)
+        if output not in result.indices:
+            raise InputError(f"{output} does not vary. Give --output one of: {', '.join(result.indices)}.")
+        points = assessment(evaluator, pool, how, bar, over_time=False)
+    factors = {
+        name: {path: c.importance for path, c in state.design_points[0].inputs.items()}
+        for name, state in points.limit_states.items()
+        if state.design_points
+    }
+    deliver(result.to_dict() | {"importance": factors}, sensitivity_document(result, points, output))
+
+
+def design(
+    context: typer.Context,
+    case: CaseName,
+    vary: Annotated[str, typer.Option(metavar="PATH=LOW..HIGH", help="The input, and where to look.")],
+    target_pf: Annotated[float | None, typer.Option(help="By default, the case's.")] = None,
+    limit_state: Annotated[str, typer.Option(help="One limit state, or the system of all.")] = "system",
+    settings: Settings = None,
+    method: Estimator = Method.auto,
+    seed: Seed = 1,
+    target_cov: Precision = 0.04,
+    max_evaluations: Budget = None,
+    workers: Threads = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+    system: System = UnitSystem.si,
+) -> None:
+    """The wall, pressure or other input that meets a target probability.
+
+    Example: fepipe design poltava --vary "pipe.wall=8 mm..16 mm" --target-pf 1e-6 --limit-state hoop
+    """
+    from fepipe.report.pages.design import design_document
+    from fepipe.studies import estimation
+    from fepipe.studies.design import design as search
+    from fepipe.studies.varied import parse_varied
+    from fepipe.studies.workers import workers_of
+
+    loaded, how = (
+        load_case(case, settings),
+        estimation.Settings(method.value, seed, max_evaluations, target_cov),
+    )
+    deliver = Delivery(context, as_json, out, system, loaded)
+    target = float(loaded.reliability.target_pf if target_pf is None else target_pf)
+    with workers_of(workers, scheduler) as pool, progress("Searching") as bar:
+        result = search(loaded, parse_varied(loaded, vary), target, limit_state, pool, how, bar)
+    deliver(result.to_dict(), design_document(loaded, result, deliver.units))
+
+
+def beta(
+    context: typer.Context,
+    resistance: Annotated[str, typer.Option(help="Its mean: a stress or a length.")],
+    resistance_std: Annotated[str, typer.Option(help="Its standard deviation.")],
+    load: Annotated[str, typer.Option(help="Its mean.")],
+    load_std: Annotated[str, typer.Option(help="Its standard deviation.")],
+    as_json: Json = False,
+    out: Out = None,
+    system: System = UnitSystem.si,
+) -> None:
+    """The linearised beta from given means and deviations.
+
+    Example: fepipe beta --resistance 490MPa --resistance-std 49MPa --load 268.5MPa --load-std 18.8MPa
+    """
+    from fepipe.io import quantities as q
+    from fepipe.reliability.linear import linearised
+    from fepipe.report.document import Document, Section, Verdict
+
+    try:
+        q.parse(resistance, kind := q.LENGTH)
+    except InputError:
+        kind = q.STRESS
+    typed = {"resistance": resistance, "resistance-std": resistance_std, "load": load, "load-std": load_std}
+    index = linearised(*(q.option(name, text, kind, zero=True) for name, text in typed.items()))
+    assumption = "This assumes that resistance and load are normal and independent."
+    formula = f"beta = ({resistance} - {load}) / sqrt(({resistance_std})^2 + ({load_std})^2)"
+    verdict = Verdict(None, f"beta is {index.beta:.3f}, and the failure probability {index.pf:.2e}.")
+    document = Document("Linearised safety index", verdict, [Section("Formula", [formula, assumption])])
+    Delivery(context, as_json, out, system)(asdict(index) | {"assumption": assumption}, document)
+
+
+def combined(
+    context: typer.Context,
+    case: CaseName,
+    settings: Settings = None,
+    method: Estimator = Method.auto,
+    seed: Seed = 1,
+    as_json: Json = False,
+    out: Out = None,
+    system: System = UnitSystem.si,
+) -> None:
+    """The von Mises margin in strength, pressure, temperature and curvature, without a soil model.
+
+    Example: fepipe combined combined-stress
+    """
+    from fepipe.report.pages.papers import combined_document
+    from fepipe.studies import estimation
+    from fepipe.studies.combined import combined as margins
+
+    loaded = load_case(case, settings)
+    deliver = Delivery(context, as_json, out, system, loaded)
+    with progress("Cells") as bar:
+        result = margins(loaded, estimation.Settings(method.value, seed), bar)
+    deliver(result.to_dict(), combined_document(result))
+
+
+def spectral(
+    context: typer.Context,
+    case: CaseName,
+    settings: Settings = None,
+    samples: Annotated[int | None, typer.Option(help="Check it on so many finite-element lines.")] = None,
+    seed: Seed = 1,
+    workers: Threads = None,
+    as_json: Json = False,
+    out: Out = None,
+    system: System = UnitSystem.si,
+) -> None:
+    """The spectral solution of a line on a random foundation.
+
+    Example: fepipe spectral random-foundation --samples 200
+    """
+    from fepipe.reliability.problem import check_seed
+    from fepipe.report.pages.papers import spectral_document
+    from fepipe.studies.field_check import field_check
+    from fepipe.studies.spectral import spectral as solution
+    from fepipe.studies.workers import workers_of
+
+    check_seed(seed)
+    loaded = load_case(case, settings)
+    deliver, theory = Delivery(context, as_json, out, system, loaded), solution(loaded)
+    with workers_of(workers) as pool:
+        check = None if samples is None else field_check(theory, samples, seed, pool)
+    deliver(theory.to_dict() | {"simulation": check and asdict(check)}, spectral_document(theory, check))

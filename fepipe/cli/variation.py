@@ -1,0 +1,94 @@
+"""Commands that change a case in several ways."""
+
+from typing import Annotated
+
+import typer
+
+from fepipe.cli.delivery import Delivery, progress
+from fepipe.cli.options import (
+    CaseName,
+    Estimator,
+    Json,
+    Method,
+    Out,
+    Scheduler,
+    Seed,
+    Settings,
+    System,
+    Threads,
+    UnitSystem,
+    load_case,
+)
+
+Beta = Annotated[bool, typer.Option("--beta", help="Add the reliability of the system of limit states.")]
+
+
+def sweep(
+    context: typer.Context,
+    case: CaseName,
+    vary: Annotated[list[str], typer.Option(metavar="PATH=LOW..HIGH", help="Or a list, A;B;C. Repeatable.")],
+    points: Annotated[int | None, typer.Option(help="Rows along each range.")] = None,
+    worst: Annotated[
+        str | None, typer.Option(help="A key of solve, or utilisation. Usually sigma_dif_mpa.")
+    ] = None,
+    beta: Beta = False,
+    settings: Settings = None,
+    method: Estimator = Method.auto,
+    seed: Seed = 1,
+    workers: Threads = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+    system: System = UnitSystem.si,
+) -> None:
+    """Solve a case over ranges or lists of its inputs, and find the worst.
+
+    Example: fepipe sweep poltava --set "line.length=120 m" --set "soaking.0.at=60 m" --vary "soaking.0.width=0..30 m"
+    """
+    from fepipe.report.pages.solve import write_profile
+    from fepipe.report.pages.sweep import sweep_document
+    from fepipe.studies import estimation
+    from fepipe.studies.sweep import sweep as swept
+    from fepipe.studies.varied import parse_varied
+    from fepipe.studies.workers import workers_of
+
+    loaded, how = load_case(case, settings), estimation.Settings(method.value, seed) if beta else None
+    deliver = Delivery(context, as_json, out, system, loaded)
+    varied = [parse_varied(loaded, text) for text in vary]
+    with workers_of(workers, scheduler) as pool, progress("Rows") as bar:
+        result = swept(loaded, varied, pool, points, worst, how, bar)
+    deliver(
+        result.to_dict(), sweep_document(result, deliver.units), lambda to: write_profile(result.result, to)
+    )
+
+
+def compare(
+    context: typer.Context,
+    case: CaseName,
+    variant: Annotated[
+        list[str] | None,
+        typer.Option(metavar='"NAME: PATH=VALUE; ..."', help="Beside [[variants]]. Repeatable."),
+    ] = None,
+    beta: Beta = False,
+    settings: Settings = None,
+    method: Estimator = Method.auto,
+    seed: Seed = 1,
+    workers: Threads = None,
+    as_json: Json = False,
+    out: Out = None,
+    system: System = UnitSystem.si,
+) -> None:
+    """Solve variants of a case side by side.
+
+    Example: fepipe compare poltava --variant "thicker: pipe.wall=14 mm" --variant "compacted: treatment.depth=6 m"
+    """
+    from fepipe.report.pages.sweep import compare_document
+    from fepipe.studies import estimation
+    from fepipe.studies.compare import compare as compared
+    from fepipe.studies.workers import workers_of
+
+    loaded, how = load_case(case, settings), estimation.Settings(method.value, seed) if beta else None
+    deliver = Delivery(context, as_json, out, system, loaded)
+    with workers_of(workers) as pool, progress("Variants") as bar:
+        variants = compared(loaded, variant or (), pool, how, bar)
+    deliver({"variants": [v.to_dict() for v in variants]}, compare_document(loaded, variants, deliver.units))

@@ -1,0 +1,97 @@
+"""The value that meets a target, and the inputs that the outputs depend on."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fepipe.case.model import Case
+from fepipe.report.document import Block, Column, Document, Figure, Section, Table, Verdict
+from fepipe.report.drawing import BLUE, ORANGE, RED, canvas, drawable
+from fepipe.report.pages.reliability import point_sections, probability_text
+from fepipe.report.units import Units
+from fepipe.studies.assess import Assessment
+from fepipe.studies.design import Design
+from fepipe.studies.sensitivity import Sensitivity
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Drawing
+
+_MOST_BARS = 14
+
+
+def design_document(case: Case, result: Design, units: Units) -> Document:
+    """What `design` shows."""
+    path, unit, answer = result.varied.path, result.varied.unit, result.answer
+    error = units.value(result.value_error, unit) - units.value(0.0, unit)
+    text = (
+        f"{path} = {units.text(answer.value, unit)} (+/- {units.number(error, '', 1)}) gives a failure "
+        f"probability of {probability_text(answer)} for {result.limit_state}, against the target of "
+        f"{result.target_pf:g}. Round it {'up' if result.safe_side == 'above' else 'down'}."
+    )
+    columns = [
+        Column(path, unit),
+        Column("pf"),
+        Column("beta", digits=3),
+        Column("CoV", "%", 2),
+        Column("Unsolved"),
+    ]
+    trials = sorted(result.trials, key=lambda trial: trial.value)
+    rows = [(t.value, probability_text(t), t.beta, 100 * t.cov, t.unconverged) for t in trials]
+    figure = Figure("design", "The values tried, and the answer.", partial(_trials, result))
+    section = Section("Values tried", [Table("trials", columns, rows, saved=True), figure])
+    return Document(case.title or case.origin.name, Verdict(None, text), [section], result.warnings)
+
+
+def _trials(result: Design, units: Units) -> "Drawing":
+    drawing, axes = canvas(height=3.2)
+    unit = result.varied.unit
+    values, chances = np.array(sorted((trial.value, trial.pf) for trial in result.trials)).T
+    axes.plot(units.value(values, unit), chances, "o-", color=BLUE, ms=4, label="Tried")
+    axes.plot(units.value(result.answer.value, unit), result.answer.pf, "*", color=RED, ms=12, label="Answer")
+    axes.axhline(result.target_pf, color=RED, ls="--", label="Target")
+    axes.set(yscale="log", xlabel=units.label(result.varied.path, unit), ylabel="Failure probability [-]")
+    axes.legend()
+    return drawing
+
+
+def sensitivity_document(result: Sensitivity, form: Assessment, output: str) -> Document:
+    """What `sensitivity` shows. `form` holds the importance factors."""
+    columns = [Column("Input"), Column("Alone", "%", 3), Column("+/-", "%", 1)]
+    columns += [Column("With interactions", "%", 3), Column("+/-", "%", 1)]
+    ranked = {
+        key: sorted(
+            ((name, *(100 * v for v in vars(i).values())) for name, i in shares.items()), key=lambda r: -r[3]
+        )
+        for key, shares in result.indices.items()
+    }
+    shown = [[name, *(round(value, 2) for value in values)] for name, *values in ranked[output]]
+    blocks: list[Block] = [
+        f"Shares of the variance, from {result.evaluations:,} solves. +/- is one standard error.",
+        Table("indices", columns, shown),
+        Figure("sobol", f"Sobol indices of {output}.", partial(_bars, ranked[output][:_MOST_BARS], output)),
+    ]
+    everything = Table(
+        "sobol", [Column("Output"), *columns], [(k, *r) for k in ranked for r in ranked[k]], True
+    )
+    sections = [
+        Section(f"Sobol indices of {output}", blocks),
+        *point_sections(form, brief=True),
+        Section("Sobol indices of every output", [everything], brief=False),
+    ]
+    first = ranked[output][0]
+    verdict = Verdict(None, f"{first[0]} has a part in {first[3]:.0f} % of the variance of {output}.")
+    return Document(form.case.title or form.case.origin.name, verdict, sections, form.warnings)
+
+
+def _bars(rows: list[tuple[str, float, float, float, float]], output: str, units: Units) -> "Drawing":
+    drawing, axes = canvas(height=1.2 + 0.36 * len(rows))
+    names, first, first_error, total, total_error = zip(*rows, strict=True)
+    y = np.arange(len(rows))
+    axes.barh(y - 0.2, first, 0.38, xerr=first_error, color=BLUE, label="Alone")
+    axes.barh(y + 0.2, total, 0.38, xerr=total_error, color=ORANGE, label="With interactions")
+    axes.set_yticks(y, [drawable(name, most=40) for name in names])
+    axes.set(xlabel=f"Share of the variance of {output} [%]", xlim=(0, None))
+    axes.invert_yaxis()
+    axes.legend(loc="lower right")
+    return drawing

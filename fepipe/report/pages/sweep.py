@@ -1,0 +1,175 @@
+"""A sweep, and variants side by side."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fepipe.case.model import Case
+from fepipe.report.document import Block, Cell, Column, Document, Figure, Quantity, Section, Table, Verdict
+from fepipe.report.drawing import COLOURS, canvas, drawable
+from fepipe.report.figures import sweep as figures
+from fepipe.report.figures.profile import window_of
+from fepipe.report.pages.solve import output_cell, solve_sections, solve_verdict, title_of
+from fepipe.report.units import Units
+from fepipe.studies.compare import Compared
+from fepipe.studies.outputs import OUTPUTS
+from fepipe.studies.sweep import Row, Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Drawing
+
+_SHORT = {
+    "differential_settlement_mm": "Differential",
+    "sigma_dif_mpa": "sigma_dif",
+    "longitudinal_mpa": "Longitudinal",
+}
+_ENDINGS = {
+    "reached": "",
+    "fails_without_movement": "fails without any movement",
+    "not_reached": "holds to {}, where the search ends",
+    "no_solution": "holds to {}; beyond it the line has no solution",
+}
+
+
+def _beta(row: Mapping[str, Any]) -> Cell:
+    return f"> {row['beta']:.2f}" if row["pf_status"] == "upper_bound" else row["beta"]
+
+
+def _where(sweep: Sweep, row: Row, units: Units) -> str:
+    values = ((v, row["inputs"][v.path]) for v in sweep.varied)
+    return ", ".join(
+        f"{v.path} = {units.text(value, v.unit) if v.physical else value}" for v, value in values
+    )
+
+
+def sweep_document(sweep: Sweep, units: Units) -> Document:
+    """What `sweep` shows."""
+    keys = list(
+        dict.fromkeys(
+            ["differential_settlement_mm", "sigma_dif_mpa", "longitudinal_mpa", sweep.by, "utilisation"]
+        )
+    )
+    has_beta = "beta" in sweep.worst
+    columns = [Column(v.path, v.unit) for v in sweep.varied]
+    columns += [Column(_SHORT.get(key, figures.LABELS[key].label), figures.LABELS[key].unit) for key in keys]
+    columns += [*[Column("beta", digits=3)] * has_beta, Column("Governs")]
+    rows = [
+        [
+            *row["inputs"].values(),
+            *(row[key] for key in keys),
+            *([_beta(row)] if has_beta else []),
+            row["governing"] or f"FAILED: {row['status'].replace('_', ' ')}",
+        ]
+        for row in sweep.rows
+    ]
+    blocks: list[Block] = [
+        Table("sweep", columns, rows, saved=True),
+        "Utilisation is demand over capacity in the limit state that governs, at the inputs' means.",
+    ]
+    if len(sweep.shape) > 1:
+        blocks.append(
+            Figure("map", "The worst value over the first two inputs.", partial(figures.chart, sweep))
+        )
+    caption = "The outputs against the first input" + ", worst over any not shown" * (len(sweep.shape) > 1)
+    blocks.append(Figure("curves", f"{caption}.", partial(figures.curves, sweep)))
+    if sweep.envelope is not None:
+        caption = "The largest settlement and bending stress that each point of the line sees in the sweep."
+        blocks.append(Figure("envelope", caption, partial(figures.envelope, sweep, sweep.envelope)))
+    worst = [replace(s, title=f"Worst case: {s.title.lower()}") for s in solve_sections(sweep.result, units)]
+    sections = [Section("Sweep", blocks), *worst, *_critical(sweep, units)]
+    return Document(title_of(sweep.result), _verdict(sweep, units), sections, sweep.warnings)
+
+
+def _verdict(sweep: Sweep, units: Units) -> Verdict:
+    output, checks, busiest = (
+        figures.LABELS[sweep.by],
+        solve_verdict(sweep.result, units),
+        sweep.most_utilised,
+    )
+    text = (
+        f"The worst case is {_where(sweep, sweep.worst, units)}{', on the edge of the range' * bool(sweep.on_edge)}: "
+        f"{sweep.by} is {units.text(sweep.worst[sweep.by], output.unit)}. There: {checks.text}"
+    )
+    if busiest["utilisation"] > 1:
+        beyond = f"{busiest['governing']} is past its limit, by a factor of {busiest['utilisation']:.2f}"
+        return Verdict(False, f"{text} At {_where(sweep, busiest, units)}, {beyond}.")
+    if sweep.unsolved:
+        return Verdict(None if checks.passed else checks.passed, f"{text} Some points have NO SOLUTION.")
+    return Verdict(checks.passed, text)
+
+
+def _critical(sweep: Sweep, units: Units) -> list[Section]:
+    if not sweep.critical:
+        return []
+    columns = [
+        Column("Check"),
+        Column("Fails at", "mm", 3),
+        Column("Times the worst case", digits=3),
+        Column("Note"),
+    ]
+    rows = [
+        (name, c.movement_mm, c.factor, _ENDINGS[c.status].format(units.text(c.holds_to_mm, "mm", 3)))
+        for name, c in sweep.critical.items()
+    ]
+    note = (
+        "The largest free-field movement at which each check fails. The worst case's movement is scaled in its "
+        "own shape, with the springs and the analysis options as they are."
+    )
+    return [Section("Critical movement", [Table("critical", columns, rows, saved=True), note])]
+
+
+def compare_document(case: Case, variants: Sequence[Compared], units: Units) -> Document:
+    """What `compare` shows."""
+    solved = {v.name: v.result for v in variants if v.result}
+    usage = {name: {c.name: c.utilisation for c in result.checks} for name, result in solved.items()}
+    verdicts = {name: solve_verdict(result, units).passed for name, result in solved.items()}
+    rows: list[list[Cell]] = [
+        [output.label, *(output_cell(key, v.result and v.result.summary[key]) for v in variants)]
+        for key, output in OUTPUTS.items()
+    ]
+    rows += [
+        [f"Utilisation, {check}", *(Quantity(usage.get(v.name, {}).get(check), "", 3) for v in variants)]
+        for check in dict.fromkeys(check for checks in usage.values() for check in checks)
+    ]
+    words = {True: "pass", False: "FAIL", None: "undecided"}
+    rows.append(["Checks", *(words[verdicts[v.name]] if v.result else "NO SOLUTION" for v in variants)])
+    if variants[0].reliability:
+        rows.append(["beta of the system", *(_beta(v.reliability) for v in variants)])
+        rows.append(["pf of the system", *(Quantity(v.reliability["pf"], "", 2) for v in variants)])
+    changes = [(v.name, path, str(value)) for v in variants for path, value in v.changes.items()]
+    blocks: list[Block] = [
+        Table("changes", [Column("Variant"), Column("Key"), Column("Value")], changes),
+        Table("variants", [Column("Result"), *(Column(v.name) for v in variants)], rows, saved=True),
+        Figure("variants", "Each variant along the line.", partial(_profiles, solved)),
+    ]
+    least = min(solved, key=lambda name: solved[name].summary["von_mises_mpa"])
+    text = (
+        f"{sum(passed is True for passed in verdicts.values())} of {len(variants)} variants pass their checks. "
+        f'"{least}" has the least von Mises stress, {units.text(solved[least].summary["von_mises_mpa"], "MPa")}.'
+    )
+    said: dict[str, list[str]] = {}
+    for v in variants:
+        for warning in v.result.warnings if v.result else [v.failure or ""]:
+            said.setdefault(warning, []).append(v.name)
+    warnings = [w if len(names) == len(variants) else f"{', '.join(names)}: {w}" for w, names in said.items()]
+    return Document(
+        case.title or case.origin.name, Verdict(None, text), [Section("Variants", blocks)], warnings
+    )
+
+
+def _profiles(solved: Mapping[str, Any], units: Units) -> "Drawing":
+    drawing, panels = canvas(2, height=4.8, sharex=True)
+    for number, (name, result) in enumerate(solved.items()):
+        inside, combined = window_of(result), np.maximum(result.von_mises_top, result.von_mises_bottom)
+        style = {"color": COLOURS[number % len(COLOURS)], "ls": ("-", "--", "-.", ":")[number % 4]}
+        x, label = units.value(result.x[inside], "m"), " " + drawable(name, f"variant {number}", 28)
+        panels[0].plot(x, units.value(1e3 * result.settlement[inside], "mm"), label=label, **style)
+        panels[1].plot(x, units.value(combined[inside] / 1e6, "MPa"), **style)
+    panels[0].set_ylabel(units.label("Settlement", "mm"))
+    panels[0].invert_yaxis()
+    panels[1].set(xlabel=units.label("Chainage", "m"), ylabel=units.label("Von Mises stress", "MPa"))
+    drawing.legend(loc="outside upper center", ncols=3, frameon=False)
+    return drawing

@@ -1,0 +1,96 @@
+"""Variants of one case, side by side."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from fepipe.case.model import Case
+from fepipe.case.overrides import parse_settings
+from fepipe.errors import AnalysisError, InputError
+from fepipe.studies.estimation import Settings
+from fepipe.studies.result import Result
+from fepipe.studies.solve import solve
+from fepipe.studies.sweep import reliability_row
+from fepipe.studies.varied import altered
+from fepipe.studies.workers import Workers
+
+BASE = "as given"
+MAX_VARIANTS = 30
+
+
+@dataclass(frozen=True)
+class Compared:
+    """A variant has a `result`, or the `failure` that says why not."""
+
+    name: str
+    changes: Mapping[str, Any]
+    result: Result | None
+    failure: str | None
+    reliability: Mapping[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        """One entry of the command's JSON."""
+        own = {
+            "name": self.name,
+            "set": self.changes,
+            "solved": self.result is not None,
+            "error": self.failure,
+        }
+        return own | (self.result.to_dict() if self.result else {}) | dict(self.reliability)
+
+
+def compare(
+    case: Case,
+    typed: Sequence[str],
+    pool: Workers,
+    beta: Settings | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> list[Compared]:
+    """The case as given, its `[[variants]]`, then those `typed` as "NAME: PATH=VALUE; PATH=VALUE"."""
+    variants = [(BASE, {}), *((v.name, dict(_flat(v.set, ""))) for v in case.variants), *map(_parsed, typed)]
+    if not 2 <= len({name for name, _ in variants}) == len(variants) <= MAX_VARIANTS + 1:
+        raise InputError(
+            f"{case.origin.name}: give 1 to {MAX_VARIANTS} variants, each with its own name, as [[variants]] or "
+            'as --variant "thicker: pipe.wall=12 mm".'
+        )
+    cases = [_changed(case, name, changes) for name, changes in variants]
+    compared = []
+    for (name, changes), variant in zip(variants, cases, strict=True):
+        try:
+            result, failure = solve(variant), None
+        except AnalysisError as error:
+            result, failure = None, str(error)
+        reliability = reliability_row(variant if result else None, pool, beta) if beta else {}
+        compared.append(Compared(name, changes, result, failure, reliability))
+        progress(len(compared), len(cases))
+    if not any(part.result for part in compared):
+        raise AnalysisError(f"No variant has a solution. As given: {compared[0].failure}")
+    return compared
+
+
+def _changed(case: Case, name: str, changes: Mapping[str, Any]) -> Case:
+    """A plain value for a random input becomes its mean, so that the variant keeps its scatter."""
+    random = {variable.path for variable in case.variables()}
+    means = {
+        path + ".mean" * (path in random and not isinstance(v, Mapping)): v for path, v in changes.items()
+    }
+    try:
+        return altered(case, means)
+    except InputError as error:
+        raise InputError(f'Variant "{name[:60]}": {error}') from None
+
+
+def _flat(changes: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    """TOML reads an unquoted pipe.wall as a table in a table."""
+    for key, value in changes.items():
+        if isinstance(value, Mapping) and "dist" not in value:
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _parsed(text: str) -> tuple[str, dict[str, Any]]:
+    name, colon, settings = text.partition(":")
+    if not colon or "=" not in settings:
+        name = settings = text
+    return name.strip(), parse_settings(part for part in settings.split(";") if part.strip())
