@@ -52,7 +52,11 @@ class Resolution:
     steps: int = 100
     fibres: int = 32
     """Round half the ring, which stands for both halves."""
-    element: Literal["dispBeamColumn", "forceBeamColumn"] = "dispBeamColumn"
+    algorithm: str = "NewtonLineSearch"
+    penalty: bool = False
+    """Whether the ground is moved by penalty springs, not by elimination."""
+    halvings: int = 8
+    """How often a step that fails may be halved."""
     tolerance: float = 1e-8
 
 
@@ -82,15 +86,15 @@ def solve(problem: Problem, resolution: Resolution) -> dict[str, float]:
     x = nodes(problem, resolution)
     _pipe(ops, problem, resolution, x)
     _soil(ops, problem, x)
-    ops.constraints("Transformation")
+    ops.constraints(*(("Penalty", 1e15, 1e15) if resolution.penalty else ("Transformation",)))
     ops.numberer("RCM")
-    ops.system("BandGeneral")
+    ops.system("ProfileSPD")
     ops.test("NormDispIncr", resolution.tolerance, 40)
-    ops.algorithm("Newton")
+    ops.algorithm(resolution.algorithm)
     ops.integrator("LoadControl", 1 / resolution.steps)
     ops.analysis("Static")
     for _ in range(resolution.steps):
-        _advance(ops, 1 / resolution.steps)
+        _advance(ops, 1 / resolution.steps, resolution.halvings)
 
     # A section's strain counts from the operating state, in which the line is fully restrained.
     sections = np.array([ops.sectionDeformation(e, end) for e in range(1, len(x)) for end in (1, 3)])
@@ -103,7 +107,7 @@ def solve(problem: Problem, resolution: Resolution) -> dict[str, float]:
     }
 
 
-def _advance(ops: Any, step: float, halvings: int = 8) -> None:
+def _advance(ops: Any, step: float, halvings: int) -> None:
     ops.integrator("LoadControl", step)
     if ops.analyze(1) != 0:
         if not halvings:
@@ -143,7 +147,7 @@ def _pipe(ops: Any, p: Problem, resolution: Resolution, x: list[float]) -> None:
     for node, at in enumerate(x, start=1):
         ops.node(node, at, 0.0)
     for element in range(1, len(x)):
-        ops.element(resolution.element, element, element, element + 1, 1, 1)
+        ops.element("dispBeamColumn", element, element, element + 1, 1, 1)
     ops.fix(1, 1, 0, 1)
     ops.fix(len(x), 0, 0, 1)
     ops.timeSeries("Linear", 1)

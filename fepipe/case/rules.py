@@ -119,6 +119,11 @@ def _spring_problems(case: Case, path: str, springs: SpringsSection) -> Iterator
             'is missing, and this pipe can slide. Add axial = { force = "20 kN/m", at = "4 mm" }.',
         )
     if springs.model == "winkler" and springs.uplift is None:
+        if springs.contact == "limited":
+            yield (
+                f"{path}.uplift",
+                'is missing, and limited contact needs it. Add uplift = { force = "30 kN/m" }.',
+            )
         for number, void in enumerate(case.voids):
             if void.backfill is None:
                 yield (

@@ -1,6 +1,6 @@
 """The general solver, compiled: the same laws and the same Newton steps, assembled in loops.
 
-Only `assembly.respond`, `assembly.solve` and `newton.residual` have twins here. The rest is compiled as it is.
+Only `assembly.respond`, `assembly.solve` and `newton.residual` have twins here. The rest is shared.
 """
 
 from typing import Any
@@ -152,16 +152,16 @@ def _solve(tangent, damping, load):  # type: ignore[no-untyped-def]
         a22 -= l20 * a20 + l21 * a21
         if not (a00 > 0 and a11 > 0 and a22 > 0):
             return False, load
-        l, d = (l10, l20, l21), (d0, d1, 1 / a22)
-        y = _forward(l, load[i] - r0, load[i + 1] - r1, load[i + 2] - r2)
-        b0 = _forward(l, t[3, i], t[2, i + 1], t[1, i + 2])
-        b1 = _forward(l, t[4, i], t[3, i + 1], t[2, i + 2])
-        b2 = _forward(l, t[5, i], t[4, i + 1], t[3, i + 2])
+        lower, d = (l10, l20, l21), (d0, d1, 1 / a22)
+        y = _forward(lower, load[i] - r0, load[i + 1] - r1, load[i + 2] - r2)
+        b0 = _forward(lower, t[3, i], t[2, i + 1], t[1, i + 2])
+        b1 = _forward(lower, t[4, i], t[3, i + 1], t[2, i + 2])
+        b2 = _forward(lower, t[5, i], t[4, i + 1], t[3, i + 2])
         p00, p10, p11 = _dot(b0, d, b0), _dot(b1, d, b0), _dot(b1, d, b1)
         p20, p21, p22 = _dot(b2, d, b0), _dot(b2, d, b1), _dot(b2, d, b2)
         r0, r1, r2 = _dot(b0, d, y), _dot(b1, d, y), _dot(b2, d, y)
         for k in range(3):
-            x[i + k], factor[node, k] = y[k] * d[k], l[k]
+            x[i + k], factor[node, k] = y[k] * d[k], lower[k]
             factor[node, 3 + k], factor[node, 6 + k], factor[node, 9 + k] = (
                 b0[k] * d[k],
                 b1[k] * d[k],

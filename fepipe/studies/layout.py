@@ -173,7 +173,7 @@ def _features(case: Case) -> Iterator[tuple[Value, Value, float]]:
         places = [load.at] if load.kind == "point" else [load.start, load.end]
         yield from ((at, at, 0.0) for at in places if np.isfinite(at).all())
     for end, at in zip(case.line.ends, (0.0, case.length), strict=True):
-        if end == "fixed":
+        if end in ("fixed", "free"):
             yield at, at, 0.0
 
 
