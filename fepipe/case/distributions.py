@@ -85,7 +85,13 @@ def _fitted(typed: Mapping[str, Any], family: Family, kind: Kind, reading: Readi
     try:
         table = open_table(reading.locate(source.file or ""), source.options, [source.column])
         heading = table.column(source.column)
-        values = table.read([heading]).quantity(heading, kind, source.unit)
+        rows = table.read([heading])
+        values, unit = rows.quantity(heading, kind, source.unit), rows.unit(heading, source.unit)
+        if family in POSITIVE_FAMILIES and not quantities.has_true_zero(unit):
+            raise InputError(
+                f"{table.path} is in {unit}, whose zero is arbitrary, so no {family} distribution describes "
+                'it. Use dist = "normal" or "gumbel".'
+            )
         mean, std, doubt = families.for_case(family, values, f"{table.path.name}, column {heading.name}")
     except InputError as error:
         raise FileError(str(error)) from None

@@ -15,7 +15,8 @@ _SPELLINGS = {
     "Па": "Pa", "кПа": "kPa", "КПа": "kPa", "МПа": "MPa", "Мпа": "MPa", "ГПа": "GPa",
     "бар": "bar", "атм": "atm", "ат": "at", "Н": "N", "кН": "kN", "МН": "MN", "кгс": "kgf", "тс": "tf",
     "г": "g", "кг": "kg", "т": "t", "К": "K", "град": "deg", "рад": "rad",
-    "с": "s", "мин": "min", "ч": "h", "сут": "day", "год": "year", "года": "year", "лет": "year", "рік": "year",
+    "с": "s", "мин": "min", "ч": "h", "сут": "day", "год": "year", "года": "year", "лет": "year",
+    "рік": "year", "доба": "day", "хв": "min", "毫米": "mm", "米": "m", "兆帕": "MPa", "千帕": "kPa",
     "C": "degC", "С": "degC", "F": "degF", "oC": "degC", "оС": "degC", "degc": "degC", "degf": "degF",
     "Mpa": "MPa", "mpa": "MPa", "MPA": "MPa", "Gpa": "GPa", "gpa": "GPa", "GPA": "GPa",
     "kpa": "kPa", "KPa": "kPa", "Kpa": "kPa", "KPA": "kPa", "KN": "kN", "kn": "kN", "MM": "mm", "Kg": "kg",
@@ -94,6 +95,8 @@ def conversion(unit: str, kind: Kind) -> tuple[float, float]:
             raise InputError("is a plain number and takes no unit. Leave the unit out.")
         return 0.01, 0.0
     mend = f"Give {_a(kind.name)}, for example in {kind.unit}."
+    if re.search(r"\btons?\b", unit):
+        raise InputError(f'has the ambiguous unit "{unit[:40]}". Write t or tf for the metric ton.')
     registry = _registry()
     try:
         parsed = registry.parse_units(_spelling(unit, kind))
@@ -122,6 +125,11 @@ def same_unit(first: str, second: str) -> bool:
         return first == second
     one, other = (_registry().parse_units(_spelling(text, NUMBER)) for text in (first, second))
     return bool(one == other)
+
+
+def has_true_zero(unit: str) -> bool:
+    """False for a scale such as degC, on which ratios mean nothing."""
+    return not any(same_unit(unit, scale) for scale in ("degC", "degF"))
 
 
 def option(name: str, typed: str, kind: Kind, zero: bool = False, difference: bool = False) -> float:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fepipe.errors import InputError
 
+CODE_PAGES = ("cp1251", "cp1252", "gbk")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

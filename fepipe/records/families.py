@@ -122,7 +122,7 @@ def assess(
     bins: int | None = None,
     true_zero: bool = True,
 ) -> Assessment:
-    """Fit two or more readings, in the order in which they were taken. A scale such as degC has no `true_zero`."""
+    """Fit two or more readings, in the order taken. A scale such as degC has no `true_zero`."""
     moments = Moments.of(values)
     laws, skipped = _estimates(values, moments, families, true_zero)
     if not laws:
@@ -178,7 +178,8 @@ def for_case(family: Family, values: Floats, what: str) -> tuple[float, float, l
     found = assess(values, [family])
     if not found.fits:
         raise InputError(
-            f"{what} has no {family} fit: that {found.skipped[family]}. Choose another dist, or give one value."
+            f"{what} has no {family} fit: that {found.skipped[family]}. Choose another dist, "
+            "or give one value."
         )
     fit = found.fits[0]
     marginal = fit.law.marginal

@@ -3,21 +3,25 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fepipe.io.quantities import is_unit
 from fepipe.io.tables.cells import is_missing, is_value, text_of
 
+_OPPOSITES = {"min": "max", "in": "out"}
+"""Units that are no units beside their opposite: "depth (min)" and "depth (max)"."""
+
 
 @dataclass(frozen=True)
 class Heading:
-    """One column's heading."""
+    """One column's heading. `unit_below` is from a row of units, where the heading has one of its own too."""
 
     index: int
     text: str
     name: str
     unit: str
+    unit_below: str = ""
 
     def answers_to(self, name: str) -> bool:
         """Whether the column has this name, whatever the case and spacing."""
@@ -31,10 +35,11 @@ def key(name: str) -> str:
 
 def heading_of(index: int, cell: Any) -> Heading:
     """Split "depth [mm]", "depth (mm)", "depth, mm" or "depth / mm"."""
-    text = " ".join(text_of(cell).lstrip("#").split())[:200]
-    if match := re.fullmatch(r"(.+?) ?\[(.*)\]", text):
+    text = " ".join(text_of(cell)[:200].split())
+    text = text.lstrip("# ") or text
+    if match := re.fullmatch(r"(.+?),? ?\[(.*)\]", text):
         return Heading(index, text, match[1], "" if is_missing(match[2]) else match[2].strip())
-    match = re.fullmatch(r"(.+?) ?[(（](.*)[)）]", text) or re.fullmatch(r"(.+)(?:, ?| / )(.+)", text)
+    match = re.fullmatch(r"(.+?),? ?[(（](.*)[)）]", text) or re.fullmatch(r"(.+)(?:, ?| / )(.+)", text)
     if match and is_unit(match[2].strip()):
         return Heading(index, text, match[1], match[2].strip())
     return Heading(index, text, text, "")
@@ -42,77 +47,97 @@ def heading_of(index: int, cell: Any) -> Heading:
 
 def row_naming(rows: Sequence[Sequence[Any]], names: Sequence[str]) -> int | None:
     """The row that has a heading for every name. Of several, as under a title, the last before the data."""
-    found = None
-    for number, row in enumerate(rows):
-        if found is not None and sum(map(is_value, row)) and not any(map(is_value, rows[found])):
-            break
-        words = [
-            cell
-            for cell in row
-            if isinstance(cell, str) and any(key(name)[:3] in key(cell) for name in names)
-        ]
-        headings = [heading_of(0, cell) for cell in words]
-        if names and all(any(heading.answers_to(name) for heading in headings) for name in names):
-            found = number
+    names, found, data = [name for name in names if not name.isdigit()], None, 0
+    for number, row in enumerate(rows if names else ()):
+        text = key("".join(map(text_of, row)))
+        if all(key(name) in text and any(heading_of(0, c).answers_to(name) for c in row) for name in names):
+            if found is None or _filled(row) > _filled(rows[found]) or not data or _is_setting(rows[found]):
+                found, data = number, 0
+        elif found is not None and any(map(is_value, row)):
+            data += 1
     return found
+
+
+def _filled(row: Sequence[Any]) -> int:
+    return sum(bool(text_of(cell)) for cell in row)
+
+
+def _is_setting(row: Sequence[Any]) -> bool:
+    """As "Pressure; 4.9" is, in a preamble."""
+    return any(map(is_value, row))
 
 
 def find_header(rows: Sequence[Sequence[Any]], names: Sequence[str]) -> tuple[list[Heading], int]:
     """The headings, and the index of the row after them. Without any, columns are named 1, 2, 3 ..."""
-    at = row_naming(rows, [name for name in names if not name.isdigit()])
+    at = row_naming(rows, names)
     if at is None:
         at, start = _by_shape(rows)
         if at is None:
             width = max(map(len, rows[start:]), default=0)
             return [Heading(index, str(index + 1), str(index + 1), "") for index in range(width)], start
     headings = [heading_of(index, cell) for index, cell in enumerate(rows[at])]
-    below = next((number for number in range(at + 1, len(rows)) if any(map(text_of, rows[number]))), None)
+    texts = {key(heading.text) for heading in headings}
+    for index, heading in enumerate(headings):
+        if heading.unit in _OPPOSITES and key(f"{heading.name}({_OPPOSITES[heading.unit]})") in texts:
+            headings[index] = replace(heading, name=heading.text, unit="")
+    below = next((number for number in range(at + 1, len(rows)) if _filled(rows[number])), None)
     if below is None or not _are_units(rows[below]):
         return headings, at + 1
-    units = [_bare(cell) for cell in rows[below]] + [""] * len(headings)
-    return [
-        heading if is_missing(unit) else Heading(heading.index, heading.text, heading.name, unit)
-        for heading, unit in zip(headings, units, strict=False)
-    ], below + 1
+    for heading, unit in zip(list(headings), map(_bare, rows[below]), strict=False):
+        if not is_missing(unit):
+            headings[heading.index] = replace(heading, unit=heading.unit or unit, unit_below=unit)
+    return headings, below + 1
 
 
 def _bare(cell: Any) -> str:
-    return text_of(cell).strip("[]()（） ")
+    text = text_of(cell)[:200].lstrip("# ")
+    return text[1:-1].strip() if _is_bracketed(text) else text
+
+
+def _is_bracketed(text: str) -> bool:
+    return text[:1] + text[-1:] in ("[]", "()", "（）")
 
 
 def _are_units(row: Sequence[Any]) -> bool:
-    cells = [_bare(cell) for cell in row if not is_missing(_bare(cell))]
-    return not any(map(is_value, cells)) and any(map(is_unit, cells))
+    cells = [text_of(cell) for cell in row if not is_missing(cell)]
+    return (
+        not any(is_value(_bare(cell)) and _bare(cell) != "1" for cell in cells)
+        and any(is_unit(_bare(cell)) or _is_bracketed(cell) for cell in cells)
+        and "1" not in cells
+    )
 
 
 def _by_shape(rows: Sequence[Sequence[Any]]) -> tuple[int | None, int]:
-    """The header is the last row of words above the first run of rows shaped like the table's body."""
+    """The header is the last full row of words above the rows that are shaped like the table's body.
+
+    Returns its index, or None and the index of the first row of values.
+    """
     filled = [number for number, row in enumerate(rows) if not all(map(is_missing, row))]
-    body = [rows[number] for number in filled[len(filled) // 2 :]]
-    valued = set()
-    for column in range(max(map(len, body), default=0)):
-        cells = [row[column] for row in body if column < len(row) and not is_missing(row[column])]
-        if cells and 2 * sum(map(is_value, cells)) >= len(cells):
-            valued.add(column)
+    body = [rows[number] for number in filled if any(map(is_value, rows[number]))]
+    body = body[len(body) // 3 :]
+    counts: dict[int, int] = {}
+    for row in body:
+        for column, cell in enumerate(row):
+            if not is_missing(cell):
+                counts[column] = counts.get(column, 0) + (1 if is_value(cell) else -1)
+    valued = {column for column, lead in counts.items() if lead >= 0}
 
     def cells_of(number: int) -> list[Any]:
         return [cell for column, cell in enumerate(rows[number]) if column in valued and not is_missing(cell)]
 
     is_data = [bool(cells_of(number)) and all(map(is_value, cells_of(number))) for number in filled]
-    first = next((i for i in range(len(filled)) if all(is_data[i : i + 3])), None)
-    if first is None:
-        first = next((i for i, data in enumerate(is_data) if data), 1)
-    words = [
-        n
-        for n in filled[:first]
-        if not any(map(is_value, cells_of(n))) and 2 * len(cells_of(n)) >= len(valued)
-    ]
+    if not any(is_data):
+        return (filled[0], 0) if filled else (None, len(rows))
+    first = next((i for i in range(len(filled)) if all(is_data[i : i + 3])), is_data.index(True))
+    words = [n for n in filled[:first] if not any(map(is_value, cells_of(n))) and cells_of(n)]
+    words = [n for n in words if 2 * len(cells_of(n)) > len(valued) or _are_units(rows[n])]
     if not words:
-        return None, filled[first] if first < len(filled) else len(rows)
-    if (
-        len(words) > 1
-        and _are_units(rows[words[-1]])
-        and len(cells_of(words[-2])) >= len(cells_of(words[-1]))
-    ):
-        return words[-2], 0
+        return None, filled[is_data.index(True)]
+    # One stray word in a column of numbers is no heading, if there is one further up.
+    earlier = [n for n in words if n < filled[is_data.index(True)]]
+    if earlier and len(cells_of(earlier[-1])) >= len(cells_of(words[-1])):
+        words = earlier
+    for above, below in zip(words[-3:-1], words[-3:][1:], strict=True):
+        if _are_units(rows[below]) and _filled(rows[above]) >= _filled(rows[below]):
+            return above, 0
     return words[-1], 0

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 MAX_ROWS = 20_000_000
+HEAD = 400
+"""Lines from which the dialect and the header are found."""
+MAX_COLUMNS = 100_000
 MAX_BYTES = 2_000_000_000
 """Of a text file, and of a workbook once unpacked."""
 MAX_CELLS = 50_000_000

@@ -77,7 +77,8 @@ def _inspect(path: Path) -> bool:
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
             raise InputError(
-                f"{path} unpacks to more than the limit of {MAX_BYTES / 1e6:,.0f} MB. Export the sheet as CSV."
+                f"{path} unpacks to more than the limit of {MAX_BYTES / 1e6:,.0f} MB. "
+                "Export the sheet as CSV."
             )
         for name in archive.namelist():
             if name == "xl/styles.xml":

@@ -1,0 +1,154 @@
+"""The rows below a table's header, sorted into those that hold readings and those that do not."""
+
+import array
+import functools
+import re
+from collections import defaultdict, deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fepipe.arrays import Ints
+from fepipe.errors import InputError
+from fepipe.io.tables import screening
+from fepipe.io.tables.cells import CHUNK, Cells, is_missing, is_value, number_in, text_of
+from fepipe.io.tables.delimited import Delimited
+from fepipe.io.tables.header import Heading, key
+from fepipe.io.tables.workbook import Sheet
+
+_TAIL = 12
+"""Closing rows that are searched for summaries and footnotes."""
+
+
+@dataclass
+class Body:
+    """The wanted columns' cells, and an account of the rows that are not among them."""
+
+    numbers: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    columns: dict[int, Cells] = field(default_factory=dict)
+    left_out: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    """Row numbers by reason."""
+    empty: int = 0
+    unselected: int = 0
+    set_apart: bool = False
+    """Whether the last row follows an empty one, or lacks the first cell that those before it have."""
+
+
+def collect(
+    source: Delimited | Sheet,
+    headings: Sequence[Heading],
+    first_row: int,
+    wanted: Sequence[Heading],
+    where: Sequence[tuple[Heading, str]],
+    summaries: bool,
+) -> Body:
+    """Rows that call themselves totals or means are left out if the table may have `summaries`."""
+    body, width, lead = Body(), len(headings), wanted[0]
+    filters = [(heading.index, _matcher(value)) for heading, value in where]
+    dtype: Any = object if isinstance(source, Sheet) else np.dtypes.StringDType()
+    parts: dict[int, list[Cells]] = {heading.index: [] for heading in wanted}
+    numbers, pending = array.array("q"), list[Sequence[Any]]()
+    tail: deque[Sequence[Any]] = deque(maxlen=_TAIL)
+
+    def store() -> None:
+        for index, part in parts.items():
+            part.append(np.array([row[index] for row in pending], dtype))
+        tail.extend(pending[-_TAIL:])
+        pending.clear()
+
+    for number, row in source.rows():
+        if number < first_row:
+            continue
+        usual = len(row) == width and (not isinstance(row[0], str) or row[0][:1].isdigit())
+        if not usual or row[lead.index] == lead.text or not numbers:
+            if not any(map(text_of, row)):
+                body.empty += 1
+                continue
+            if reason := _no_reading(row, lead, summaries, opening=not numbers and not filters):
+                body.left_out[reason].append(number)
+                continue
+            row = _fitted(source, number, row, width)
+        if filters and not all(matches(row[index]) for index, matches in filters):
+            body.unselected += 1
+            continue
+        numbers.append(number)
+        pending.append(row)
+        if len(pending) * width >= CHUNK:
+            store()
+    store()
+
+    while len(tail) > 1 and (reason := _closing(tail[-1], tail[0], summaries)):
+        body.left_out[reason].insert(0, numbers.pop())
+        tail.pop()
+    body.numbers = np.frombuffer(numbers, np.int64)
+    body.columns = {index: np.concatenate(parts.pop(index))[: len(numbers)] for index in list(parts)}
+    body.set_apart = len(tail) > 2 and (
+        (numbers[-1] > numbers[-2] + 1 and numbers[-2] - numbers[0] == len(numbers) - 2 and not filters)
+        or [bool(text_of(row[0])) for row in tail] == [True] * (len(tail) - 1) + [False]
+    )
+    return body
+
+
+def _no_reading(row: Sequence[Any], lead: Heading, summaries: bool, opening: bool) -> str | None:
+    """Why a row is none of the table's own."""
+    first = text_of(row[0])
+    if first.startswith("# ") or (
+        first[:1] == "#" and not is_missing(first) and not any(map(text_of, row[1:]))
+    ):
+        return "of comment"
+    cell = text_of(row[lead.index]) if lead.index < len(row) else ""
+    if cell and not is_value(cell) and key(cell) == key(lead.text):
+        return "of repeated headings"
+    if summaries and screening.is_total(first):
+        return f'labelled "{first}"'
+    if opening and len(row) > 1 and not is_missing(cell) and not any(map(is_value, row)):
+        return "of text above the values" if not re.search(r"\d", cell) else None
+    return None
+
+
+def _fitted(source: Delimited | Sheet, number: int, row: Sequence[Any], width: int) -> Any:
+    """A row with a cell for each heading, unless its cells may stand under the wrong ones."""
+    if len(row) == width or isinstance(source, Sheet):
+        return row
+    spaced, has_values = source.delimiter in (" ", "  "), any(map(is_value, row))
+    if (spaced or source.delimiter == ",") and any(map(text_of, row[width:])):
+        if not is_value(row[0]) and not is_value(row[-1]) and not is_value(row[width - 1]):
+            return [source.delimiter.join(row), *[""] * (width - 1)]
+        raise InputError(
+            f"{source.path}, row {number} has {len(row)} cells under {width} headings. If its numbers or "
+            "words hold the delimiter, save the file with semicolons or tabs."
+        )
+    if spaced and len(row) < width and has_values:
+        if not screening.summary_label(row):
+            raise InputError(
+                f"{source.path}, row {number} has {len(row)} cells under {width} headings, and spaces "
+                "cannot show which is missing. Write n/a in the gap."
+            )
+        row = row[:1]
+    return [*row, *[""] * (width - len(row))]
+
+
+def _closing(row: Sequence[Any], earlier: Sequence[Any], summaries: bool) -> str | None:
+    """Why one of the last rows is no reading."""
+    if summaries and (label := screening.summary_label(row)) and not screening.summary_label(earlier):
+        return f'labelled "{label}"'
+    filled = [text_of(cell) for cell in row if not is_missing(cell)]
+    words = re.findall(r"[^\W\d]{2,}|[^\x00-\u2e7f]", " ".join(filled))
+    return "of text below the table" if len(words) > 1 and not any(map(is_value, filled)) else None
+
+
+def _matcher(wanted: str) -> Callable[[Any], bool]:
+    """Text matches whatever its case and spacing, and a number however it is written."""
+    text, number = key(wanted), number_in(wanted)
+
+    @functools.lru_cache(maxsize=1024, typed=True)
+    def matches(cell: Any) -> bool:
+        typed = text_of(cell)
+        other = number and number_in(typed)
+        return key(typed) == text or bool(
+            number and other and (other.value, other.unit) == (number.value, number.unit)
+        )
+
+    return matches

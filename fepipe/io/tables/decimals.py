@@ -1,0 +1,128 @@
+"""A column of numbers, with its decimal mark settled from the evidence or not at all."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepipe.arrays import Floats
+from fepipe.io.tables.cells import CellError, Cells, Number, chunks, is_missing, number_in, shapes_of, text_of
+from fepipe.io.tables.options import TableOptions
+
+_OTHER = {".": ",", ",": "."}
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column's values with NaN for missing ones, its decimal mark if it has one, and its cells' unit."""
+
+    values: Floats
+    mark: str
+    unit: str
+
+
+def numbers(column: Cells, options: TableOptions, elsewhere: set[str], heading_unit: str = "") -> Numbers:
+    """`elsewhere` holds the decimal marks that the rest of the file proves."""
+    values = np.empty(column.size)
+    doubtful = {mark: np.zeros(column.size, bool) for mark in _OTHER}
+    readers: dict[str, Callable[[str], float]] = {}
+    examples: dict[str, tuple[int, Number]] = {}
+    for start, cells in chunks(column):
+        part, texts, stored = slice(start, start + len(cells)), cells, []
+        if column.dtype == object:
+            stored = [index for index, cell in enumerate(cells) if type(cell) in (int, float)]
+            texts = ["" if type(cell) in (int, float) else str(cell) for cell in cells]
+        if options.missing:
+            texts = ["" if text.strip() in options.missing else text for text in texts]
+        shapes = shapes_of(texts)
+        firsts = dict(zip(shapes[::-1], range(len(shapes) - 1, -1, -1), strict=True))
+        for index in sorted(index for shape, index in firsts.items() if shape not in readers):
+            if (number := number_in(texts[index])) is not None:
+                examples[shapes[index]] = start + index, number
+            elif not is_missing(texts[index]):
+                mend = options.spell("missing", text_of(texts[index])[:30])
+                raise CellError(
+                    start + index, f"is not a number. Correct it, or have such rows left out with {mend}."
+                )
+            readers[shapes[index]] = _reader(texts[index], number)
+        values[part] = [readers[shape](text) for shape, text in zip(shapes, texts, strict=True)]
+        values[part][stored] = [cells[index] for index in stored]
+        for mark, flags in doubtful.items():
+            seen = ((shape, examples[shape][1]) for shape in firsts if shape in examples)
+            if such := {shape for shape, number in seen if number.doubtful and number.mark == mark}:
+                flags[part] = [shape in such for shape in shapes]
+
+    if np.isinf(values).any():
+        raise CellError(int(np.isinf(values).argmax()), "is not a finite number. Correct it.")
+    found = list(examples.values())
+    mark = _stated(found, options) if options.decimal else _evident(found, options, elsewhere)
+    if mark:
+        thousands = doubtful[_OTHER[mark]]
+        values[thousands] = np.rint(1000 * values[thousands])
+    codes = [code.value for code in map(number_in, options.missing) if code and not code.doubtful]
+    values[np.isin(values, codes)] = np.nan
+    return Numbers(values, mark, _unit(found, heading_unit))
+
+
+def _reader(text: str, number: Number | None) -> Callable[[str], float]:
+    """The quickest function that reads every cell of this one's shape."""
+    if number is None:
+        return lambda _: np.nan
+    if text.strip(" \t") == number.digits and "," not in text and text.count(".") < 2:
+        return float
+    if text.strip(" \t") == number.digits and "." not in text and text.count(",") < 2:
+        return lambda text: float(text.replace(",", "."))
+    return lambda text: (number_in(text) or number).value
+
+
+def _unit(found: list[tuple[int, Number]], heading_unit: str) -> str:
+    unit = next((number.unit for _, number in found if number.unit), "")
+    for index, number in found:
+        if number.unit != unit and (number.unit or not heading_unit):
+            raise CellError(index, f"is not in {unit}, as other rows are. Use one unit for the column.")
+    return unit
+
+
+def _stated(found: list[tuple[int, Number]], options: TableOptions) -> str:
+    mark = options.decimal or "."
+    for index, number in found:
+        if number.mark == _OTHER[mark] and not number.doubtful:
+            raise CellError(index, f"does not fit {options.spell('decimal', mark)}. Correct either.")
+    return mark
+
+
+def _evident(found: list[tuple[int, Number]], options: TableOptions, elsewhere: set[str]) -> str:
+    """The mark by which to read cells such as "1,020". All others show their own."""
+    sure = [number for _, number in found if not number.doubtful]
+    proven = {number.mark for number in sure} - {""}
+    used = {number.mark for _, number in found if number.doubtful}
+    if not used or (len(proven) == 1 and used == proven):
+        return min(proven, default="")
+    if len(proven or elsewhere) == 1:
+        (mark,) = proven or elsewhere
+        if used == {mark} or _groups_thousands(sure):
+            return mark
+        if not proven and used == {","} and options.delimiter == "," and not _ungrouped(sure):
+            return "."  # quoted, in a file whose other numbers have points
+    # A column that has three decimals throughout, or stands between commas, means what it seems to.
+    plain = options.delimiter == "," or (elsewhere != {","} and not _groups_thousands(sure))
+    if used == {"."} and not proven and plain:
+        return "."
+    if len(used) == 1 and not proven and _ungrouped(sure):
+        return used.pop()
+    doubts = [(number.mark in proven, index) for index, number in found if number.doubtful]
+    raise CellError(
+        min(doubts)[1],
+        "is ambiguous: its mark may set off decimals or thousands. "
+        f"Name the decimal mark with {options.spell('decimal', ',')} or {options.spell('decimal', '.')}.",
+    )
+
+
+def _ungrouped(numbers: Iterable[Number]) -> bool:
+    return any(re.match(r"[-+]?[0-9]{4}", number.digits) for number in numbers)
+
+
+def _groups_thousands(sure: list[Number]) -> bool:
+    """Whether "1.020" would be a thousand and twenty among these: they reach hundreds, all grouped."""
+    return not _ungrouped(sure) and any(abs(number.value) >= 100 for number in sure)
