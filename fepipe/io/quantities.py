@@ -143,6 +143,15 @@ def option(name: str, typed: str, kind: Kind, zero: bool = False, difference: bo
     return value
 
 
+def difference_in(name: str, typed: str, unit: str) -> float:
+    """A command's option as a difference in a record's `unit`, whatever that measures."""
+    if not is_unit(unit):
+        return option(name, typed, NUMBER, zero=True)
+    root = _registry().get_base_units(_registry().parse_units(_spelling(unit, NUMBER)))[1]
+    kind = Kind("value like the record's", f"{root:~C}", unit)
+    return option(name, typed, kind, zero=True, difference=True) / conversion(unit, kind)[0]
+
+
 def _spelling(unit: str, kind: Kind) -> str:
     """The unit as pint spells it. Only short products of powers pass, for pint evaluates what it is given."""
     text = unicodedata.normalize("NFKC", unit.replace("º", "°").replace("˚", "°")).replace("−", "-")

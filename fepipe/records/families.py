@@ -109,7 +109,8 @@ class Assessment:
         if self.effective_count < _FEW:
             doubts.append(
                 f"The record is worth only {self.effective_count:.0f} independent readings, so its deviation "
-                f"is uncertain by about {(2 * max(self.effective_count - 1, 1)) ** -0.5:.0%}, and it cannot "
+                f"is uncertain by about {100 / (2 * max(self.effective_count - 1, 1)) ** 0.5:.0f} %, "
+                "and it cannot "
                 "tell the families apart."
             )
         return doubts

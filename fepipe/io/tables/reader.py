@@ -93,7 +93,7 @@ class Table:
         for reason, numbers in body.left_out.items():
             self.leave_out(numbers, reason)
 
-        rows = Rows(self, body.numbers, body.columns)
+        rows = Rows(self, body.numbers, body.columns, np.arange(body.numbers.size))
         keep = np.ones(rows.number.size, bool)
         for heading in numeric:
             missing = np.isnan(rows.numbers(heading))
@@ -117,13 +117,13 @@ class Table:
         values = np.where(keep, rows.numbers(heading), np.nan)
         sure, possible = screening.sentinels(values)
         for code in np.unique(values[sure])[:20]:
-            reason = f"where {heading.name} is {code:g}, a sentinel for no data"
+            reason = f"where {heading.name} is {code:.8g}, a sentinel for no data"
             self.leave_out(rows.number[values == code], reason)
         for code in np.unique(values[possible]):
+            row, mend = rows.number[values == code][0], self.options.spell("missing", f"{code:.8g}")
             self.warnings.append(
-                f"{self.path.name}: {heading.name} is {code:g} in row {rows.number[values == code][0]}, "
-                "which may "
-                f"be a sentinel for no data. It is kept; {self.options.spell('missing', f'{code:g}')} leaves it out."
+                f"{self.path.name}: {heading.name} is {code:.8g} in row {row}, which may be a sentinel for "
+                f"no data. It is kept; {mend} leaves it out."
             )
         return sure
 

@@ -28,6 +28,8 @@ class Rows:
     table: "Table"
     number: Ints
     cells: dict[int, Cells]
+    place: Ints
+    """Each row's place among the selected rows, in which one that lacks a reading counts too."""
     _parsed: dict[int, decimals.Numbers] = field(default_factory=dict)
 
     def selected(self, keep: Flags) -> "Rows":
@@ -36,7 +38,7 @@ class Rows:
             return self
         cells = {index: column[keep] for index, column in self.cells.items()}
         parsed = {index: replace(read, values=read.values[keep]) for index, read in self._parsed.items()}
-        return Rows(self.table, self.number[keep], cells, parsed)
+        return Rows(self.table, self.number[keep], cells, self.place[keep], parsed)
 
     def error(self, index: int, heading: Heading, message: str) -> InputError:
         """An error that names the file, the row, the column and the cell."""
