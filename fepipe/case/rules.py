@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fepipe.arrays import Value
+from fepipe.case.foundation_rules import foundation_problems
 from fepipe.case.model import Case
 from fepipe.case.pipe import given
 from fepipe.case.section import Section, suggestion
@@ -18,7 +19,7 @@ Problem = tuple[str, str]
 _SPRING_KEYS = {"model", "contact", "bearing", "uplift", "axial"}
 _STRENGTH_KEYS = {"unit_weight", "effective_unit_weight", "friction_angle", "cohesion", "coating", "soil"}
 _SPRINGS = {
-    "loess": (set(), {"bearing_width", "sublayer"} | _STRENGTH_KEYS),
+    "loess": (set(), {"foundation", "bearing_width", "sublayer"} | _STRENGTH_KEYS),
     "explicit": ({"bearing", "uplift"}, set()),
     "ala": ({"unit_weight", "friction_angle"}, _STRENGTH_KEYS),
     "winkler": (set(), {"modulus", "poisson", "coefficient", "bearing_resistance"}),
@@ -65,6 +66,7 @@ def key_problems(case: Case) -> Iterator[Problem]:
     for path, springs in case.spring_tables():
         yield from _spring_problems(case, path, springs)
     yield from _ground_problems(case)
+    yield from foundation_problems(case)
     if {"snip", "sp36"} & set(case.checks.codes):
         if case.checks.category is None and case.checks.m is None:
             yield (

@@ -77,6 +77,7 @@ class Soaking(Section):
     """`[[soaking]]`"""
 
     at: Annotated[Value, _CHAINAGE]
+    source: Literal["line", "point"] = "line"
     width: Annotated[Value, _DISTANCE] = 0.0
     angle: Annotated[Value, Physical(q.ANGLE, least=0, below=math.pi / 2)]
     depth: Annotated[Value, _DISTANCE] = 0.0
@@ -113,6 +114,7 @@ class SpringsSection(Overridable):
     """`[springs]`, and a segment's `springs`"""
 
     model: Literal["loess", "explicit", "ala", "winkler"] = "loess"
+    foundation: Literal["columns", "vlasov"] = "columns"
     contact: Literal["bonded", "limited"] | None = None
     bearing_width: Annotated[Value | None, Physical(q.LENGTH, above=0, usual=(0.02, 30))] = None
     sublayer: Annotated[float | None, Physical(q.LENGTH, above=0, may_be_random=False)] = None

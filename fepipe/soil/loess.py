@@ -69,6 +69,9 @@ class Stratum:
     soaked: Law | None
     collapse: Law | None = None
     """Strain that soaking adds to the dry law's, in place of a `soaked` law."""
+    poisson: Value = 0.0
+    soaked_poisson: Value = 0.0
+    """The laws hold both ratios already. A section of the ground needs them for its lateral stress."""
 
 
 def overburden_at(strata: list[Stratum], depth: Value, soaked: bool = False) -> Value:

@@ -12,7 +12,7 @@ from fepipe.fe.tube import Tube
 from fepipe.soil import ground, loess
 from fepipe.soil.columns import Columns
 from fepipe.soil.springs import Springs, Term
-from fepipe.studies import site
+from fepipe.studies import foundation, site
 from fepipe.studies.grip import Grip, grip_of, own_weight
 
 
@@ -93,8 +93,14 @@ def _springs(
     case: Case, layout: Layout, cells: Cells, strata: list[loess.Stratum], grip: Grip, built: Springs | None
 ) -> Springs | Columns:
     terms = []
-    if strata:
-        on_loess = np.greater(grip.bearing_width, 0)
+    on_loess = np.greater(grip.bearing_width, 0)
+    if site.on_vlasov(case):
+        support = foundation.support_at(case, layout.x[cells.node])
+        if on_loess.all():
+            return support.springs()
+        knee = -support.settlement / support.compliance
+        terms = [Term(support.compliance, [1.0 * on_loess], [knee], straight=True)]
+    elif strata:
         width = np.where(on_loess, grip.bearing_width, 1.0)
         columns = Columns.of(
             strata, layout.sublayers, site.water_of(case), cells.edges, site.underside(case), width

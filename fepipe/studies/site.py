@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +17,12 @@ from fepipe.soil.soaking import Water, Zone
 
 def water_of(case: Case) -> Water:
     """The sources and the groundwater."""
-    zones = [Zone(**dict(source)) for source in case.soaking]
+    zones = [_zone(**dict(entry)) for entry in case.soaking]
     return Water(zones, np.inf if case.groundwater is None else case.groundwater.depth)
+
+
+def _zone(source: str, **geometry: Any) -> Zone:
+    return Zone(point=source == "point", **geometry)
 
 
 def strata_at(case: Case, x: Floats) -> list[loess.Stratum]:
@@ -47,10 +52,12 @@ def strata_at(case: Case, x: Floats) -> list[loess.Stratum]:
         dry = soaked = collapse = None
         if layers[0].modulus is not None:
             dry = loess.dry_law(value("modulus"), value("poisson"), value("structural_strength", middle))
+        poisson = value("poisson", 0.0)
+        soaked_poisson = value("soaked_poisson", poisson)
         if layers[0].soaked_modulus is not None:
             soaked = loess.soaked_law(
                 value("soaked_modulus"),
-                value("soaked_poisson", value("poisson")),
+                soaked_poisson,
                 value("soaked_break", middle),
                 value("soaked_stiffening"),
             )
@@ -58,11 +65,8 @@ def strata_at(case: Case, x: Floats) -> list[loess.Stratum]:
             laws = [loess.collapse_law(*table_of(layer)) for layer in layers]
             factor = value("collapsibility_factor")
             collapse = loess.blend(laws, [factor * weight for weight in weights] or [factor])
-        strata.append(
-            loess.Stratum(
-                top, top + thickness, density, value("soaked_density", density), dry, soaked, collapse
-            )
-        )
+        densities, ratios = (density, value("soaked_density", density)), (poisson, soaked_poisson)
+        strata.append(loess.Stratum(top, top + thickness, *densities, dry, soaked, collapse, *ratios))
         top, overburden = top + thickness, overburden + GRAVITY * density * thickness
     return strata if case.treatment is None else _treated(strata, case.treatment)
 
@@ -72,7 +76,7 @@ def _treated(strata: list[loess.Stratum], fill: Treatment) -> list[loess.Stratum
     depth = np.minimum(fill.depth, strata[-1].bottom)
     law = loess.dry_law(fill.modulus, fill.poisson, GRAVITY * fill.density * depth)
     rest = [replace(s, top=np.maximum(s.top, depth), bottom=np.maximum(s.bottom, depth)) for s in strata]
-    return [loess.Stratum(0.0, depth, fill.density, fill.density, law, None), *rest]
+    return [loess.Stratum(0.0, depth, fill.density, fill.density, law, None, poisson=fill.poisson), *rest]
 
 
 def table_of(layer: Layer) -> tuple[Floats, Floats]:
@@ -87,6 +91,16 @@ def table_of(layer: Layer) -> tuple[Floats, Floats]:
 def underside(case: Case) -> Value:
     """Depth of the pipe's lowest point."""
     return given(case.pipe.cover) + case.pipe.diameter
+
+
+def axis(case: Case) -> Value:
+    """Depth of the pipe's axis."""
+    return given(case.pipe.cover) + case.pipe.diameter / 2
+
+
+def on_vlasov(case: Case) -> bool:
+    """Whether the loess springs stand on the Vlasov foundation, and not on independent columns."""
+    return any(springs.foundation == "vlasov" for _, springs in case.spring_tables())
 
 
 def has_loess(case: Case) -> bool:
