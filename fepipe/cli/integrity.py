@@ -84,7 +84,7 @@ def _age(typed: str) -> float:
 
 
 def _by_key(name: str, typed: list[str] | None, keys: list[str]) -> dict[str, str]:
-    pairs = {}
+    pairs: dict[str, str] = {}
     for text in typed or ():
         key, _, value = (part.strip() for part in text.partition("="))
         if key not in keys or not value:
@@ -153,7 +153,7 @@ def wall(
         )
     elif pressure_mean or steel_cov or walls:
         raise InputError(
-            '--pressure-std is missing. The reliability of a wall needs it; for a steady pressure, give "0 MPa".'
+            '--pressure-std is missing. Reliability needs it; for a steady pressure, give "0 MPa".'
         )
     target = _number("target-pf", target_pf, 1e-15, 0.5)
     result = size_walls(duty, scatter, [q.option("wall", typed, q.SHORT_LENGTH) for typed in walls or ()])
@@ -174,7 +174,7 @@ def corrosion(
     exponent: Exponent = "1",
     safety_factor: Annotated[str, _option("NUMBER", "Of the deterministic method: 1.2 to 1.5.")] = "1.5",
     threshold: Annotated[
-        str | None, _option("DEPTH", "The tail is fitted above it. By default, to the deepest fifth.")
+        str | None, _option("DEPTH", "The tail is fitted above it. By default it suits the number of pits.")
     ] = None,
     bin_width: Annotated[
         str | None, _option("DEPTH", "The histogram's bins. By default 0.2 mm.", "--bin")

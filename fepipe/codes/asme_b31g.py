@@ -1,4 +1,4 @@
-"""ASME B31G: the burst pressure of a pipe with one patch of metal loss, by the original and modified method."""
+"""ASME B31G: the burst pressure at one patch of metal loss, by the original and the modified method."""
 
 import numpy as np
 

@@ -16,7 +16,6 @@ SHAPES = (-0.1, 1.0)
 a greatest possible depth, which the rest of the line then exceeds too often."""
 LEAST, MOST = 10, 5000
 """Pits above a threshold."""
-_USUAL_SHARE, _USUAL_RANGE = 0.2, (15, 1000)
 
 
 def _survival(excess: Value, shape: Floats, scale: Floats) -> Floats:
@@ -34,7 +33,7 @@ class Fits:
     count: Floats
 
     def expected(self, depth: Value) -> Floats:
-        """The number of deeper pits on the inspected length, as (depths, fits). For depths above the threshold."""
+        """Deeper pits on the inspected length, as (depths, fits), for depths above the threshold."""
         return self.count * _survival(np.reshape(depth, (-1, 1)) - self.threshold, self.shape, self.scale)
 
     def chance(self, depth: Value, unseen: float) -> Floats:
@@ -90,8 +89,11 @@ def thresholds(depths: Floats) -> tuple[Floats, Floats]:
 
 
 def usual_count(pits: int) -> float:
-    """The number of pits that a tail is fitted to unless the user chooses: the deepest fifth."""
-    return float(np.clip(_USUAL_SHARE * pits, *_USUAL_RANGE))
+    """The number of pits that a tail is fitted to unless the user chooses. Calibrated on synthetic lines.
+
+    A fixed share of a large survey would reach so far into the bulk that its bias outgrows its scatter.
+    """
+    return float(np.clip(min(pits / 5, 3 * np.sqrt(pits)), 15, 300))
 
 
 def fit(depths: Floats, threshold: float, resamples: int = 0, seed: int = 1) -> Fits:

@@ -30,7 +30,7 @@ class ModifiedWeibull:
 
     @cached_property
     def _beyond(self) -> tuple[Floats, Floats]:
-        """Depths, and the area under the curve beyond each, summed from the far end to keep the tail exact."""
+        """Depths, and the area beyond each, summed from the far end to keep the tail exact."""
         # The slope of the logarithm falls at least as fast as 2 b, so nothing is left this far past the peak.
         peak = (self.c + np.sqrt(self.c**2 + 2 * self.d / self.b)) / 2
         depths = (peak + 9 / np.sqrt(self.b)) * np.linspace(0, 1, 20001) ** 2
@@ -55,7 +55,7 @@ class ModifiedWeibull:
 
 
 def histogram(depths: Floats, width: float) -> tuple[Floats, Floats]:
-    """The middle and the count of each bin, with a few empty ones at the end. An edge belongs to the deeper bin."""
+    """Each bin's middle and count, and two empty bins at the end. An edge belongs to the deeper bin."""
     counts = np.pad(np.bincount(np.floor(depths / width + 1e-9).astype(int)), (0, 2)).astype(float)
     return (np.arange(counts.size) + 0.5) * width, counts
 

@@ -130,7 +130,7 @@ def _seen(estimate: Estimate) -> bool:
 
 
 def never_falling(points: Sequence[Estimate]) -> tuple[Estimate, ...]:
-    """What has failed stays failed: an estimate below an earlier one gives way to it, and a bound to a later."""
+    """What has failed stays failed: an estimate gives way to a higher earlier one, a bound to a later."""
     curve, highest = list(points), None
     for i, point in enumerate(curve):
         if highest and point.pf < highest.pf:
@@ -262,14 +262,15 @@ class _Clock:
 
 
 def _any(parts: list[Estimate], union: Callable[[], Estimate], settings: Settings) -> Estimate:
-    """The probability of any mode lies between the largest and the sum. The approximate methods take the sum."""
+    """The union lies between the largest mode and the sum. The approximate methods take the sum."""
     if any(part.status == "failed" for part in parts):
         return outcome.failed(settings.method, "A mode has no answer, so their union has none.")
     seen = [part for part in parts if _seen(part)]
     unseen = sum(part.pf for part in parts if not _seen(part))
-    if not seen:
-        return outcome.bounded(settings.method, min(unseen, 1.0))
-    largest, total = max(seen, key=lambda part: part.pf), min(sum(part.pf for part in seen), 1.0)
+    total = min(sum(part.pf for part in seen), 1.0)
+    if unseen >= total:
+        return outcome.bounded(settings.method, min(unseen + total, 1.0))
+    largest = max(seen, key=lambda part: part.pf)
     base, pf = largest, total
     if total > (1 + _NEGLIGIBLE) * largest.pf and largest.status != "approximation":
         sampled = union()
@@ -290,9 +291,9 @@ def _assumptions(case: Case) -> Iterator[str]:
             "defect to defect, leak and burst are likelier, by up to the number of defects near the worst."
         )
     if corrosion.pits and "corrosion.pits.depth" not in random:
-        yield "corrosion.pits.depth is one value, so it is taken as the deepest pit's and density has no effect."
+        yield "corrosion.pits.depth is one value, so it is the deepest pit's, whatever the density."
     if any(np.isnan(group.width).any() for group in patches):
-        yield "A defect without a width is taken to be as wide as it is long. A wider one is weaker in compression."
+        yield "A defect without a width is taken as square. A wider one is weaker in compression."
     if not case.operation.pressure:
         yield "The case has no pressure, so nothing can burst."
     if not patches and not corrosion.general_rate:
@@ -311,8 +312,8 @@ def _doubts(years: list[float], curves: Mapping[str, tuple[Estimate, ...]], targ
         if lost := [(year, point) for year, point in matter if point.pf_range[0] < 0.99 * point.pf]:
             point = lost[0][1]
             yield (
-                f"{mode}: samples without a solution count as failed at year {_listed(lost)}. Counted as safe, "
-                f"the first probability is {point.pf_range[0]:.2g}, not {point.pf:.2g}."
+                f"{mode}: samples without a solution count as failed at year {_listed(lost)}. Counted as "
+                f"safe, the first probability is {point.pf_range[0]:.2g}, not {point.pf:.2g}."
             )
         if rough := [(year, point) for year, point in matter if point.status == "imprecise"]:
             yield f"{mode} is imprecise at year {_listed(rough)}. Raise --max-evaluations."

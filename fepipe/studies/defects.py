@@ -221,13 +221,13 @@ def _doubts(result: Defects) -> Iterator[str]:
     service, columns = result.service, result.listing.columns
     if deep := int(np.isnan(result.burst["b31g"]).sum()):
         yield (
-            f"{deep:,} of the defects are deeper than the 80 % of the wall to which B31G holds; DNV-RP-F101 holds "
-            "to 85 %. They get no pressure from a formula beyond its range."
+            f"{deep:,} of the defects are deeper than the 80 % of the wall to which B31G holds; DNV-RP-F101 "
+            "holds to 85 %. They get no pressure from a formula beyond its range."
         )
     if close := int(result.interacts.sum()):
         yield (
-            f"{close:,} defects lie close enough to another to interact with it. Each is assessed alone, which "
-            "overstates its burst pressure. Merge each cluster into one row."
+            f"{close:,} defects lie close enough to another to interact with it. Each is assessed alone, "
+            "which overstates its burst pressure. Merge each cluster into one row."
         )
     if np.isnan(columns["at"]).any():
         yield "Defects without a chainage were not checked for neighbours that interact with them."

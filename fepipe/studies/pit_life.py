@@ -82,7 +82,8 @@ class Weibull:
 class Tail:
     """The tail above one threshold, and the depth that the line's deepest pit exceeds with the probability.
 
-    `depth` allows for the fit's uncertainty, and `best_depth` does not. No depth is below the deepest measured.
+    `depth` allows for the fit's uncertainty, and `best_depth` does not. Neither is less than the
+    deepest measured pit.
     """
 
     best: pit_tail.Fits
@@ -194,8 +195,8 @@ def pit_life(
     """Raises `InputError` if part of the line is unseen and the pits allow no tail."""
     if survey.inspected > survey.length * (1 + 1e-9):
         raise InputError(
-            f"--inspected, {survey.inspected:g} m, is longer than the line's --length of {survey.length:g} m. "
-            "Give the total length of the parts on which these pits were measured."
+            f"--inspected, {survey.inspected:g} m, is longer than the line's --length of {survey.length:g} "
+            "m. Give the total length of the parts on which these pits were measured."
         )
     if survey.limit > survey.wall * (1 + 1e-9):
         raise InputError("--max-depth is deeper than --wall. Give the deepest pit that may be allowed.")
@@ -234,7 +235,7 @@ def weibull_of(survey: Survey, width: float) -> Weibull | None:
 
 
 def tail_of(survey: Survey, threshold: float | None = None) -> Tail:
-    """The extreme-value method, by default on the deepest fifth of the pits."""
+    """The extreme-value method, by default on the `usual_count` of deepest pits."""
     if threshold is None:
         levels, above = pit_tail.thresholds(survey.depths)
         if not levels.size:
@@ -265,8 +266,8 @@ def _contradiction(name: str, depths: Floats, expected: Callable[[Floats], Any])
         i = int(surprise.argmin())
         yield (
             f"The {name} contradicts the deepest measurements: it expects {mean[i]:.2g} pits of "
-            f"{deepest[i] * 1e3:.3g} mm or more, where {seen[i]} {'was' if seen[i] == 1 else 'were'} measured. "
-            "Its life is too long."
+            f"{deepest[i] * 1e3:.3g} mm or more, where {seen[i]} {'was' if seen[i] == 1 else 'were'} "
+            "measured. Its life is too long."
         )
     elif np.exp(-mean[-1]) < _SURPRISE:
         yield (
@@ -279,16 +280,17 @@ def _weibull_doubts(result: PitLife) -> Iterator[str]:
     survey, weibull = result.survey, result.weibull
     if weibull is None:
         yield (
-            f"The modified Weibull curve has no fit. It needs {LEAST_PITS} pits in {pit_weibull.LEAST_BINS} bins "
-            "or more, and a histogram that it can follow. The recommended life does not use it."
+            f"The modified Weibull curve has no fit. It needs {LEAST_PITS} pits in {pit_weibull.LEAST_BINS} "
+            "bins or more, and a histogram that it can follow. The recommended life does not use it."
         )
         return
     life, counted, measured = (
         survey.life(depth) / YEAR for depth in (weibull.depth, weibull.counted_depth, survey.deepest)
     )
     yield (
-        "Equations 10 to 13 are unsafe: they take the chance that one pit is too deep for the chance that any "
-        f"pit of the inspected length is. They give {life:.3g} years, and counting the pits gives {counted:.3g}."
+        "Equations 10 to 13 are unsafe: they take the chance that one pit is too deep for the chance that "
+        f"any pit of the inspected length is. They give {life:.3g} years, and counting the pits gives "
+        f"{counted:.3g}."
     ) + f" The deepest measured pit alone reaches the limit in {measured:.3g}." * (measured < life)
     yield from _contradiction(
         "modified Weibull fit", survey.depths, lambda depth: survey.depths.size * weibull.survival(depth)
@@ -302,8 +304,9 @@ def _tail_doubts(result: PitLife) -> Iterator[str]:
     yield from _contradiction("Pareto tail", survey.depths, tail.best.expected)
     if (through := tail.prediction.chance(survey.wall, survey.unseen)) > 0.5:
         yield (
-            f"The tail gives a chance of {through:.2g} that a pit is through the wall already. If the line has "
-            "not leaked, the tail is too heavy or the inspected part is worse than the rest. Inspect more."
+            f"The tail gives a chance of {through:.2g} that a pit is through the wall already. If the line "
+            "has not leaked, the tail is too heavy or the inspected part is worse than the rest. Inspect "
+            "more."
         )
     lives = [survey.life(other.depth) / YEAR for other in result.sensitivity]
     if min(lives) < 0.5 * result.recommended / YEAR or max(lives) > 2 * result.recommended / YEAR:

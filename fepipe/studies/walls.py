@@ -165,7 +165,7 @@ def size_walls(duty: Duty, scatter: Scatter | None = None, given: Sequence[float
                 "--smys and --uts."
             )
         tensile, yielding = (
-            scatter and scatter.safety(duty.diameter, thickness, strength)
+            scatter.safety(duty.diameter, thickness, strength) if scatter else None
             for strength in (duty.uts, duty.smys)
         )
         return Wall(thickness, unrounded, factor, tensile, yielding)

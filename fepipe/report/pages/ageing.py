@@ -27,7 +27,8 @@ def ageing_verdict(ageing: Ageing) -> Verdict:
     if ageing.target_year == 0 and ageing.curves[ANY][0].pf > ageing.target_pf:
         text = f"With its corrosion, the line is past {target} at the inspection already{mode}."
     elif ageing.target_year is not None:
-        text = f"Corrosion takes the line past {target} {ageing.target_year:.1f} years after the inspection{mode}."
+        when = f"{ageing.target_year:.1f} years after the inspection"
+        text = f"Corrosion takes the line past {target} at {when}{mode}."
     elif ageing.meets_target:
         text = f"Leak, burst and yield stay within {target} for the {horizon} after the inspection."
     elif ageing.meets_target is None:
@@ -42,11 +43,11 @@ def ageing_sections(ageing: Ageing) -> list[Section]:
     names = [name for name in _CURVES if name in ageing.curves]
     columns = [Column("Year", digits=3), *(Column(_CURVES[name][0], digits=3) for name in names)]
     rows = [[year, *(_cell(ageing.curves[name][i]) for name in names)] for i, year in enumerate(ageing.years)]
-    caption = "The probability of failure by each year. An open triangle is an upper bound."
+    caption = "The probability of failure by each year. It lies below an open triangle."
     blocks: list[Block] = [
         "The probability that each mode has happened by so many years after the inspection. Burst is by "
-        "DNV-RP-F101 under the solver's longitudinal stress, and yield is by von Mises in the wall that general "
-        "loss has left.",
+        "DNV-RP-F101 under the solver's longitudinal stress, and yield is by von Mises in the wall that "
+        "general loss has left.",
         Table("corrosion", columns, rows, saved=True),
         Figure("corrosion", caption, lambda units: _against_time(ageing)),
     ]
@@ -82,8 +83,9 @@ def _defects(ageing: Ageing) -> Section:
         for defect in ageing.defects
     ]
     text = (
-        f"Every input is at its median. The last four columns are for year {ageing.years[-1]:g}, and the weakest "
-        "defect then is first. H1 is the share of the burst pressure that longitudinal compression leaves."
+        f"Every input is at its median. The last four columns are for year {ageing.years[-1]:g}, and the "
+        "weakest defect then is first. H1 is the share of the burst pressure that longitudinal compression "
+        "leaves."
     )
     table = Table("defects", [*columns, Column("Burst", "MPa", 3)], rows, saved=True)
     return Section("Defects", [text, table], brief=len(rows) <= _WEAKEST)
@@ -104,12 +106,13 @@ def _against_time(ageing: Ageing) -> Any:
         if curve := ageing.curves.get(name):
             pf = np.array([point.pf for point in curve])
             bound = np.array([point.status == "upper_bound" for point in curve])
+            below = bound | (pf < floor)
             width = 2.5 if name == ANY else 1.2
             layer = 2 if name == ANY else 3
             seen = np.where(bound, np.nan, pf)
             axes.plot(years, seen, style, color=colour, label=label, lw=width, markersize=3.5, zorder=layer)
             axes.plot(
-                years[bound], np.maximum(pf[bound], floor), "v", color=colour, mfc="none", clip_on=False
+                years[below], np.maximum(pf[below], floor), "v", color=colour, mfc="none", clip_on=False
             )
     axes.axhline(ageing.target_pf, color=GREY, linestyle=":", label="Target")
     if ageing.target_year is not None:

@@ -19,15 +19,16 @@ def defects_page(result: Defects, name: str, units: Units) -> Document:
     judges = ", ".join(METHODS[method].title for method in service.methods)
     text = (
         f"The safe pressure is {service.design_factor:g} times the burst pressure, and 0.9 times that for "
-        f"DNV-RP-F101; {'the lowest counts of' if len(service.methods) > 1 else 'it is taken from'} {judges}. "
-        f"A defect reaches its limit when that falls to {units.text(service.pressure / 1e6, 'MPa')}, or when its "
-        f"depth reaches {service.deepest * 100:g} % of the wall. Years count from the inspection."
+        f"DNV-RP-F101; {'the lowest counts of' if len(service.methods) > 1 else 'it is taken from'} "
+        f"{judges}. A defect reaches its limit when that falls to "
+        f"{units.text(service.pressure / 1e6, 'MPa')}, or when its depth reaches {service.deepest * 100:g} % "
+        "of the wall. Years count from the inspection."
     )
     figures = [
         Figure(
             "acceptance",
-            "Each defect, and the depth at which each method's safe pressure falls to the operating pressure, "
-            "for the commonest wall.",
+            "Each defect, and the depth at which each method's safe pressure falls to the operating "
+            "pressure, for the commonest wall.",
             lambda units: _acceptance(result, units),
         ),
         Figure("burst", "The burst pressure of each defect.", lambda units: _along(result, units)),

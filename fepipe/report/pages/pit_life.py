@@ -36,8 +36,8 @@ def _verdict(result: PitLife, units: Units) -> Verdict:
     if result.recommended == 0:
         return Verdict(
             False,
-            f"No life remains: the criterion is probably exceeded already. The chance that the line has a pit "
-            f"of {limit} is {result.chance(0):.2g}, and {survey.probability:g} is allowed.",
+            "No life remains: the criterion is probably exceeded already. The chance that the line has a "
+            f"pit of {limit} is {result.chance(0):.2g}, and {survey.probability:g} is allowed.",
         )
     why = (
         f"the chance of a pit of {limit} somewhere on the line reaches {survey.probability:g}"
@@ -55,7 +55,7 @@ def _methods(result: PitLife, units: Units) -> Section:
         return [title, depth * 1e3, survey.life(depth) / YEAR, note]
 
     factor = f"safety factor {result.safety_factor:g}"
-    rows = [
+    rows: list[list[Cell]] = [
         row("Deepest measured pit", survey.deepest, "an upper limit" if result.tail else "recommended"),
         ["Deterministic, eq. 1", survey.deepest * 1e3, result.deterministic / YEAR, factor],
     ]
@@ -77,10 +77,11 @@ def _methods(result: PitLife, units: Units) -> Section:
     ]
     law = "linearly" if survey.exponent == 1 else f"as the age to the power {survey.exponent:g}"
     text = (
-        f"{survey.depths.size:,} pits on {units.text(survey.inspected, 'm')} of {units.text(survey.length, 'm')}, "
-        f"at an age of {survey.age / YEAR:.3g} years. Each grows {law}. A method's life is the time in which "
-        f"its governing depth reaches {units.text(survey.limit * 1e3, 'mm', 3)}. The inspected part is taken "
-        "to be typical of the line. Equation numbers are those of Bagmanov, Silvestrov and Gumerov."
+        f"{survey.depths.size:,} pits on {units.text(survey.inspected, 'm')} of "
+        f"{units.text(survey.length, 'm')}, at an age of {survey.age / YEAR:.3g} years. Each grows {law}. A "
+        "method's life is the time in which its governing depth reaches "
+        f"{units.text(survey.limit * 1e3, 'mm', 3)}. The inspected part is taken to be typical of the line. "
+        "Equation numbers are those of Bagmanov, Silvestrov and Gumerov."
     )
     caption = "The chance that some pit of the line has reached the limit."
     figure = Figure("probability", caption, lambda units: _against_time(result))
@@ -120,8 +121,8 @@ def _fits(result: PitLife) -> Section:
     if result.weibull:
         fit = result.weibull.fit
         blocks.append(
-            f"Least squares on bins of {result.bin_width * 1e3:g} mm gives the count a x^d exp(-b (x - c)^2), "
-            f"with x in mm: a = {fit.a:.4g}, b = {fit.b:.4g}, c = {fit.c:.4g}, d = {fit.d:.4g}. As a "
+            f"Least squares on bins of {result.bin_width * 1e3:g} mm gives the count a x^d exp(-b (x - "
+            f"c)^2), with x in mm: a = {fit.a:.4g}, b = {fit.b:.4g}, c = {fit.c:.4g}, d = {fit.d:.4g}. As a "
             f"probability density, a = {fit.normalised_a:.4g}."
         )
     blocks += [

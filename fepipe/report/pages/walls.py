@@ -36,7 +36,8 @@ def _rounded(wall: Wall) -> Quantity:
 def _side_by_side(walls: Walls) -> Section:
     columns = [Column("Class"), *(Column(code.title) for code in CODES.values())]
     rows: list[list[Cell]] = [
-        [name, *(wall and _rounded(wall) for wall in row.values())] for name, row in walls.classes.items()
+        [name, *(_rounded(wall) if wall else None for wall in row.values())]
+        for name, row in walls.classes.items()
     ]
     gaps = [lacking(code, name) for name, row in walls.classes.items() for code in row if not row[code]]
     figure = Figure("walls", "The wall that each code asks for.", lambda units: _bars(walls, units))
