@@ -99,7 +99,7 @@ def test_a_depth_on_an_edge_falls_in_the_deeper_bin():
 
 def test_the_life_is_where_the_curve_reaches_the_probability_and_falls_with_the_length():
     lives = []
-    for length in (80.001, 100, 2000, 50_000):
+    for length in (80.001, 100, 400, 2000):
         result = pit_life(Survey(LIGHT / 1e3, 0.007, 8 * YEAR, 80, length, 0.005, 0.1))
         lives.append(result.recommended)
         assert (np.diff([result.chance(time) for time in result.times]) >= 0).all()

@@ -16,7 +16,7 @@ from fepipe.records.pit_weibull import ModifiedWeibull, each_of, fit_counts
 from fepipe.studies.pit_life import PitLife, Survey, pit_life
 from fepipe.studies.walls import CLASSES, CODES, Duty, Scatter
 from verification.reference import Group, Reference
-from verification.synthetic_lines import record
+from verification.synthetic_lines import LAWS, record
 
 _WALL_PAPER, _PIT_PAPER = "Pichugin, Zyma and Vynnykov (2015)", "Bagmanov, Silvestrov and Gumerov"
 _DUTY, _SCATTER = Duty(1.02, 5e6, 482e6, 589e6), Scatter(4.56e6, 0.314e6, 0.1)
@@ -204,20 +204,16 @@ GROUPS = [
     Group(
         "Share of synthetic lines that fail before their stated life",
         "Each line has about 10,775 pits, and those on 4 % of its length are measured. The light tail is a "
-        "Weibull distribution of shape 2, the lognormal one has a log-deviation of 0.6, and the heavy one "
-        "is generalised Pareto of shape 0.3. A safe method's share is at most the probability, to within "
-        "two standard errors. The paper's share is shown and not judged. The recommended method's least "
-        "shape and its threshold were calibrated on such lines with other seeds. The last row shows its "
-        "limit: Student's t with 4 degrees of freedom grows heavier beyond the measured pits, and no fit to "
-        "them can see that.",
+        "Weibull distribution of shape 2, the lognormal one has a log-deviation of 0.6, the heavy one is "
+        "generalised Pareto of shape 0.3, and the late heavy one is Student's t with 4 degrees of freedom. "
+        "A safe method's share is at most the probability, to within two standard errors. The paper's share "
+        "is shown and not judged. The recommended method's least shape and its threshold were calibrated on "
+        "such lines with other seeds.",
         [
-            *(
-                reference
-                for law in ("light", "exponential", "lognormal", "heavy")
-                for probability in (0.1, 0.01)
-                for reference in _promise(law, 1000, probability)
-            ),
-            replace(_promise("late heavy", 1000, 0.1)[0], tolerance=None),
+            reference
+            for law in LAWS
+            for probability in (0.1, 0.01)
+            for reference in _promise(law, 1000, probability)
         ],
         slow=True,
     ),
