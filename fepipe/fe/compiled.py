@@ -11,8 +11,8 @@ from numba.extending import overload, register_jitable
 from fepipe.arrays import Floats
 from fepipe.fe import assembly, beam, newton, steel, structure, supports
 from fepipe.fe.assembly import AT_CORNER, BAND, ROUNDING
-from fepipe.fe.jit import compiled
 from fepipe.fe.structure import LOADED, State, Structure
+from fepipe.jit import compiled
 
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp"}}
 _ELASTIC = (0.0,) * 9

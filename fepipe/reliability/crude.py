@@ -9,7 +9,6 @@ from fepipe.reliability import outcome
 from fepipe.reliability.linear import index_error, normal_tail
 from fepipe.reliability.outcome import Estimate
 from fepipe.reliability.problem import Problem
-from fepipe.reliability.statistics import moments
 
 _STAGE = 0
 
@@ -78,7 +77,8 @@ def linear(problem: Problem) -> Estimate:
     solved = margins[np.isfinite(margins)]
     if solved.size < 2 or np.ptp(solved) == 0:
         return outcome.failed("linear", "The margin does not vary, or no sample of it converged.")
-    mean, std, skewness, kurtosis = moments(solved)
+    mean, std = float(solved.mean()), float(solved.std(ddof=1))
+    skewness, kurtosis = (float(np.mean(((solved - mean) / std) ** power)) for power in (3, 4))
     beta, lost = mean / std, 1 - solved.size / margins.size
     error = index_error(beta, skewness, kurtosis, solved.size // 2)
     low, pf, high = (max(normal_tail(beta + k * error), 5e-324) * (1 - lost) for k in (1.96, 0, -1.96))

@@ -61,16 +61,39 @@ class Marginal:
         from scipy import special
 
         below, above = self.cut
-        if self.family in ("normal", "lognormal"):
-            if below + above > _NEGLIGIBLE:
-                u = _cut_quantile(u, below, above, special.ndtri, lambda p: -special.ndtri(p))
-            if self.family == "normal":
-                x = self.mean + self.std * u
-            else:
-                x = self.parent.kwds["scale"] * np.exp(self.parent.kwds["s"] * u)
-        else:
+        if self.family in ("normal", "lognormal") and below + above > _NEGLIGIBLE:
+            x = self._uncut(_cut_quantile(u, below, above, special.ndtri, lambda p: -special.ndtri(p)))
+        elif below + above > _NEGLIGIBLE:
             x = _cut_quantile(u, below, above, self.parent.ppf, self.parent.isf)
+        else:
+            x = self._uncut(u)
         return np.clip(x, self.low, self.high)
+
+    def drawn(self, u: Floats) -> Floats:
+        """Values with the distribution of `from_normal`'s, but cheaper, and not in the order of `u`.
+
+        Only a value beyond a limit is moved: its place within the part cut off is a fresh uniform number.
+        """
+        from scipy import special
+
+        x = self._uncut(u)
+        for side, (lost, outside) in enumerate(zip(self.cut, (x < self.low, x > self.high), strict=True)):
+            if outside.any():
+                place = special.ndtr(-u[outside] if side else u[outside]) / max(lost, 1e-300)
+                x[outside] = self.from_normal(special.ndtri(np.clip(place, 1e-16, 1 - 1e-16)))
+        return x
+
+    def _uncut(self, u: Floats) -> Floats:
+        from scipy import special
+
+        match self.family:
+            case "normal":
+                return self.mean + self.std * u
+            case "lognormal":
+                return self.parent.kwds["scale"] * np.exp(self.parent.kwds["s"] * u)
+            case "uniform":
+                return self.mean + np.sqrt(3) * self.std * special.erf(u / np.sqrt(2))
+        return _cut_quantile(u, 0.0, 0.0, self.parent.ppf, self.parent.isf)
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ class Draws:
         start = index * self.batch
         count = min(self.batch, self.count - start)
         if self.sampling == "random":
-            return generator(self.seed, 0, index).standard_normal((count, self.size))
+            return generator(self.seed, 0, index).standard_normal((self.size, count)).T
         rows = max(2 ** int(np.log2(_DESIGN_VALUES / self.size)), self.batch)
         number, first = divmod(start, rows)
         design = normal_design(

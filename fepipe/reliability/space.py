@@ -8,6 +8,7 @@ import numpy as np
 
 from fepipe.arrays import Floats, Ints
 from fepipe.errors import InputError
+from fepipe.reliability.marginal import Marginal
 
 FARTHEST = 12.0
 """Standard normal values are held within this; beyond it lies a probability of 2e-33."""
@@ -45,13 +46,16 @@ class Space:
             raise InputError("These distributions cannot have all these correlations together. Weaken some.")
         return cls(marginals, count + extra, linked, vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T)
 
-    def physical(self, u: Floats) -> Floats:
-        """(samples, size) standard normal values to real ones."""
+    def physical(self, u: Floats, at_random: bool = False) -> Floats:
+        """(samples, size) standard normal values to real ones. Those drawn `at_random` need keep no order."""
         columns = np.array(u.T, order="C")
         if self.linked.size:
             columns[self.linked] = np.einsum("ij,jn->in", self.factor, columns[self.linked])
-        for column, marginal in zip(columns, self.marginals, strict=False):
-            column[:] = marginal.from_normal(np.clip(column, -FARTHEST, FARTHEST))
+        for i, (column, marginal) in enumerate(zip(columns, self.marginals, strict=False)):
+            if at_random and isinstance(marginal, Marginal) and i not in self.linked:
+                column[:] = marginal.drawn(column)
+            else:
+                column[:] = marginal.from_normal(np.clip(column, -FARTHEST, FARTHEST))
         return columns.T
 
 

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepipe.arrays import Floats, Ints
+from fepipe.jit import compiled
 
 QUANTILES = (0.001, 0.01, 0.05, 0.5, 0.95, 0.99, 0.999)
-_BINS, _REACH = 2**15, 12.0
-"""The histogram's bins are even in asinh((value - shift) / scale), from -_REACH to _REACH."""
+_OCTAVES, _DIGITS = 16, 10
+_HALF = _OCTAVES << _DIGITS
+"""Bins on each side of the shift: those of 1 + |value - shift| / scale, cut to `_DIGITS` binary digits."""
 
 
 @dataclass(frozen=True)
@@ -48,26 +50,12 @@ class Running:
         )
         extremes = np.array([values.min(axis=1), values.max(axis=1)])
         return cls(
-            middle, scale, np.zeros((5, len(values))), extremes, np.zeros((len(values), _BINS), np.int64)
+            middle, scale, np.zeros((5, len(values))), extremes, np.zeros((len(values), 2 * _HALF), np.int64)
         )
 
     def add(self, values: Floats) -> None:
         """Take in more samples."""
-        for i, row in enumerate(values):
-            centred = row - self.shift[i]
-            squares = centred * centred
-            self.sums[:, i] += (
-                row.size,
-                centred.sum(),
-                squares.sum(),
-                _dot(squares, centred),
-                _dot(squares, squares),
-            )
-            self.extremes[:, i] = min(self.extremes[0, i], row.min()), max(self.extremes[1, i], row.max())
-            places = (np.arcsinh((centred / self.scale[i]).astype(np.float32)) + _REACH) * (
-                _BINS / (2 * _REACH)
-            )
-            self.bins[i] += np.bincount(np.clip(places, 0, _BINS - 1).astype(np.intp), minlength=_BINS)
+        _accumulate(np.ascontiguousarray(values), self.shift, self.scale, self.sums, self.extremes, self.bins)
 
     def moments(self, i: int) -> tuple[float, float, float, float]:
         """Mean, standard deviation, skewness and kurtosis (3 for a normal variable) of one series."""
@@ -92,7 +80,9 @@ class Running:
             ranks, values = np.arange(count), np.sort(kept)
         else:
             ranks = np.append(0, np.cumsum(self.bins[i])) - 0.5
-            edges = self.shift[i] + self.scale[i] * np.sinh(np.linspace(-_REACH, _REACH, _BINS + 1))
+            octave, digits = np.divmod(np.arange(_HALF + 1), 2**_DIGITS)
+            side = 2.0**octave * (1 + digits / 2**_DIGITS) - 1
+            edges = self.shift[i] + self.scale[i] * np.append(-side[:0:-1], side)
             values = np.clip(edges, low, high)
         levels = np.array(QUANTILES)
         wanted = levels * (count - 1) + np.outer([-1, 0, 1], np.sqrt(count * levels * (1 - levels)))
@@ -108,13 +98,22 @@ class Running:
         )  # fmt: skip
 
 
-def _dot(first: Floats, second: Floats) -> float:
-    """Without BLAS, whose sums depend on its thread count."""
-    return float(np.einsum("i,i->", first, second))
-
-
-def moments(values: Floats) -> tuple[float, float, float, float]:
-    """As `Running.moments`, for a whole sample."""
-    running = Running.like(values[None])
-    running.add(values[None])
-    return running.moments(0)
+@compiled
+def _accumulate(
+    values: Floats, shift: Floats, scale: Floats, sums: Floats, extremes: Floats, bins: Ints
+) -> None:
+    for i in range(values.shape[0]):
+        first = second = third = fourth = 0.0
+        low, high, per_scale = extremes[0, i], extremes[1, i], 1 / scale[i]
+        for value in values[i]:
+            centred = value - shift[i]
+            square = centred * centred
+            first, second = first + centred, second + square
+            third, fourth = third + square * centred, fourth + square * square
+            low, high = min(low, value), max(high, value)
+            bits = np.float64(1 + abs(centred) * per_scale).view(np.int64)
+            place = min((bits >> (52 - _DIGITS)) - (1023 << _DIGITS), _HALF - 1)
+            bins[i, _HALF + (max(place, 0) ^ -np.int64(centred < 0))] += 1  # ~place is -1 - place
+        for power, total in enumerate((float(values.shape[1]), first, second, third, fourth)):
+            sums[power, i] += total
+        extremes[0, i], extremes[1, i] = low, high

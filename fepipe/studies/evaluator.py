@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -81,11 +82,11 @@ class Evaluator:
 
     def __call__(self, x: Floats, measure: Measure = SUMMARY) -> Evaluated:
         """Solve the (samples, inputs) rows of one batch."""
-        figures = np.full((measure.rows, len(x)), np.nan)
         status = np.where(self.inputs.possible(x), 0, _IMPOSSIBLE)
         left = np.flatnonzero(status == 0)
+        whole = self.on_kernel and left.size == len(x) > 1
+        figures = np.full((measure.rows, 0 if whole else len(x)), np.nan)
         if self.on_kernel and left.size:
-            whole = left.size == len(x) > 1
             case, line, solved = self._on_kernel(
                 x if whole else x[np.resize(left, left.size + 1)], measure.profiles
             )
@@ -143,9 +144,11 @@ class Evaluator:
 
 
 def _rows(values: list[Value], samples: int) -> Floats:
-    return np.concatenate(
-        [np.broadcast_to(np.atleast_2d(v), (len(np.atleast_2d(v)), samples)) for v in values]
-    )
+    heights = [len(value) if np.ndim(value) == 2 else 1 for value in values]  # type: ignore[arg-type]
+    rows = np.empty((sum(heights), samples))
+    for value, height, stop in zip(values, heights, accumulate(heights), strict=True):
+        rows[stop - height : stop] = value
+    return rows
 
 
 def evaluator_of(inputs: Inputs, probes: Floats, finer: bool = False) -> Evaluator:

@@ -45,9 +45,8 @@ class Plan:
         if self.given is not None:
             return self.given[index * self.batch : (index + 1) * self.batch]
         assert self.space is not None and self.sampling is not None and self.seed is not None
-        return self.space.physical(
-            Draws(self.sampling, self.seed, self.count, self.space.size, self.batch)[index]
-        )
+        u = Draws(self.sampling, self.seed, self.count, self.space.size, self.batch)[index]
+        return self.space.physical(u, at_random=self.sampling == "random")
 
     @property
     def headings(self) -> list[str]:

@@ -133,9 +133,14 @@ def _solve_batch(plan: Plan, index: int) -> tuple[Floats, Ints]:
     """The batch's columns of the samples file, and each sample's status."""
     x, inputs = plan.rows(index), plan.evaluator.inputs
     figures, status = plan.evaluator(x)
-    shown = [kind.shown(column) for kind, column in zip(inputs.kinds, x.T[: len(inputs.paths)], strict=False)]
-    results = figures[: len(OUTPUTS)], figures[CAPACITY] - figures[DEMAND], status == 0
-    return np.vstack([*shown, x.T[len(shown) :], *results]), status
+    table = np.empty((inputs.size + len(RESULT_HEADINGS), len(x)))
+    for row, kind, column in zip(table, inputs.kinds[: len(inputs.paths)], x.T, strict=False):
+        row[:] = kind.shown(column)
+    table[len(inputs.paths) : inputs.size] = x.T[len(inputs.paths) :]
+    results = table[inputs.size :]
+    results[: len(OUTPUTS)], results[-1] = figures[: len(OUTPUTS)], status == 0
+    np.subtract(figures[CAPACITY], figures[DEMAND], out=results[len(OUTPUTS) : -1])
+    return table, status
 
 
 def carry_out(
@@ -149,6 +154,7 @@ def carry_out(
     """Solve a plan's batches. The samples go to `file` as they come, which a `checkpoint` must be of."""
     scalars, headings = len(plan.evaluator.inputs.paths), plan.headings
     columns = scalars + len(RESULT_HEADINGS)
+    np.empty(4_000_000)  # once it has freed a block this large, glibc keeps each batch's memory for the next
     kept = np.empty((columns, min(plan.count, KEPT, 32 * KEPT // columns)))
     tally = _Tally(plan.batch, np.zeros(len(CAUSES), np.int64), np.zeros(len(LIMIT_STATES), np.int64), kept)
     if checkpoint and (saved := checkpoint.begin(resume)):

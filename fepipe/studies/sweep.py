@@ -209,8 +209,10 @@ def _doubts(outcome: Sweep, flat: bool) -> Iterator[str]:
         )
     if flat:
         yield f"{outcome.by} is the same at every point. Choose another output with --worst."
-    for path in outcome.on_edge:
-        yield f"The worst case lies on the edge of the range of {path}. If it can go further, widen the range."
+    for v in (v for v in outcome.varied if v.path in outcome.on_edge and v.physical):
+        limits = [v.shown(limit) for limit in v.physical.limits] if v.physical else []
+        mend = "That is its physical limit." if outcome.worst["inputs"][v.path] in limits else "Widen it."
+        yield f"The worst case lies on the edge of the range of {v.path}. {mend}"
     if outcome.engine != "batch kernel":
         yield f"The batch kernel does not cover this sweep. It ran on the {outcome.engine}, with a coarser search."
     rough = [

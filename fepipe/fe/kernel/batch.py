@@ -7,6 +7,7 @@ import numpy as np
 from fepipe.arrays import Flags, Floats, Ints, Value, stack
 from fepipe.codes.en1993_4_3 import SETTLEMENT_WINDOW
 from fepipe.fe.kernel import iteration
+from fepipe.fe.kernel.ladder import NO_LADDER, Ladder, ladder_of
 from fepipe.fe.kernel.lanes import WIDTH
 from fepipe.fe.kernel.soil import Loess, Ramps
 from fepipe.fe.line import Line, Response
@@ -57,7 +58,7 @@ def solve_batch(line: Line, samples: int, start: Start | None = None, profiles: 
         np.ascontiguousarray(start.loads),
         start.features[None],
     )
-    arrays = inputs, *_soil(line)
+    arrays = inputs, *_soil(line, start.loads[:, 0])
 
     def solve(which: Ints | None, iterations: int) -> list[Floats]:
         count = samples if which is None else which.size
@@ -101,13 +102,18 @@ def _window(x: Floats) -> Floats:
     return np.interp(x[:, None] + [-SETTLEMENT_WINDOW, SETTLEMENT_WINDOW], x, np.arange(x.size))
 
 
-def _soil(line: Line) -> tuple[Ramps, Loess]:
-    """The springs in whichever form the line has them, and the other form empty."""
+def _soil(line: Line, usual: Floats) -> tuple[Ladder, Ramps, Loess]:
+    """The springs in the fastest form that suits them, and the other two forms empty."""
     none, springs = np.zeros((1, 0, 1)), line.springs
+    no_ramps = Ramps(none, none, none, np.zeros((0, 2), np.int64))
     if not isinstance(springs, Columns):
+        no_loess = Loess(
+            np.zeros(0), none, none, none, none, none, none, none, none, no_ramps.laws, no_ramps.laws
+        )
+        if springs.size.shape[2] == springs.knee.shape[2] == 1:
+            return ladder_of(springs, usual), no_ramps, no_loess
         laws = np.column_stack([springs.law, np.arange(springs.law.size) < springs.straight])
-        no_loess = Loess(np.zeros(0), *[none] * 8, *[np.zeros((0, 0), np.int64)] * 2)
-        return Ramps(springs.size, springs.knee, springs.compliance, laws), no_loess
+        return NO_LADDER, Ramps(springs.size, springs.knee, springs.compliance, laws), no_loess
 
     edges, zones = springs.edges, sorted(springs.water.zones, key=lambda zone: float(np.mean(zone.at)))
     reaching = np.tile([len(zones), 0], (edges.size - 1, 1))
@@ -129,4 +135,4 @@ def _soil(line: Line) -> tuple[Ramps, Loess]:
         reaching,
         np.array([(b.slabs.start, b.slabs.stop, b.part, b.straight) for b in springs.branches], np.int64),
     )
-    return Ramps(none, none, none, np.zeros((0, 2), np.int64)), loess
+    return NO_LADDER, no_ramps, loess

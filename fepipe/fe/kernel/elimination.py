@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from fepipe.arrays import Floats
-from fepipe.fe.jit import inlined
 from fepipe.fe.kernel.lanes import load, spread, store
+from fepipe.jit import inlined
 
 _RIGID = 1e30
 

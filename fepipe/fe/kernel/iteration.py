@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fepipe.arrays import Floats, Ints
-from fepipe.fe.jit import compiled, inlined
-from fepipe.fe.kernel import elimination, soil
+from fepipe.fe.kernel import elimination, ladder, soil
 from fepipe.fe.kernel.elimination import FORCE, SPRING, W
+from fepipe.fe.kernel.ladder import Ladder
 from fepipe.fe.kernel.lanes import WIDTH, aligned, anywhere, fetch, load, spread, store, where
 from fepipe.fe.kernel.soil import Loess, Ramps
+from fepipe.jit import compiled, inlined
 
 TOLERANCE = 1e-10
 """How far, in metres, a cell's settlement may lie beyond its branch."""
@@ -52,7 +53,9 @@ class _Block(NamedTuple):
     cells: Floats
     nodes: Floats
     bends: Floats
-    first_bend: Ints
+    own_bends: Ints
+    """Each cell's range of `bends`. Neighbours with the same column share one."""
+    ladder: Ladder
 
 
 @inlined
@@ -60,14 +63,12 @@ def _settle(b: Inputs, block: _Block, cell: int, sample: int, trial: Any) -> Non
     """Put a cell on the branch of a trial load. Beyond a limit the soil has that load and no stiffness."""
     cells, least, most = block.cells, fetch(b.limits, cell, 0, sample), fetch(b.limits, cell, 1, sample)
     q, pulled, crushed = min(max(trial, least), most), trial < least, trial > most
-    offset, slope, lowest, highest = soil.branch_at(
-        block.bends,
-        block.first_bend[cell],
-        block.first_bend[cell + 1],
-        load(cells, (cell, _FIRST_OFFSET, 0)),
-        load(cells, (cell, _FIRST_SLOPE, 0)),
-        q,
-    )
+    offset, slope = load(cells, (cell, _FIRST_OFFSET, 0)), load(cells, (cell, _FIRST_SLOPE, 0))
+    if block.ladder.base.size:
+        offset, slope, lowest, highest = ladder.branch_at(block.ladder, cell, sample, offset, slope, q)
+    else:
+        first, stop = block.own_bends[cell, 0], block.own_bends[cell, 1]
+        offset, slope, lowest, highest = soil.branch_at(block.bends, first, stop, offset, slope, q)
     lowest = where(crushed, most, where(pulled, -np.inf, max(lowest, least)))
     highest = where(pulled, least, where(crushed, np.inf, min(highest, most)))
     stiffness = 1 / slope
@@ -121,18 +122,27 @@ def _lay_out(
     b: Inputs, ramps: Ramps, loess: Loess, block: _Block, sample: int, bands: Floats, column: Floats
 ) -> Any:
     """The block's springs, each on the branch of its predicted load. Returns the largest free field."""
-    count, deepest = 0, spread(-np.inf)
+    first, count, deepest = 0, 0, spread(-np.inf)
+    offset, slope, free_field = deepest, deepest, deepest
     for node in range(block.nodes.shape[0]):
         for cell in range(b.first_cell[node], b.first_cell[node + 1]):
-            if ramps.laws.shape[0]:
-                offset, slope, count = soil.from_ramps(ramps, cell, sample, block.bends, count)
+            if block.ladder.base.size:
+                offset, slope, free_field = ladder.base_branch(block.ladder, cell, sample)
             else:
-                offset, slope, count = soil.from_loess(loess, cell, sample, block.bends, count, bands, column)
-            offset += fetch(b.ground, cell, 0, sample)
-            block.first_bend[cell + 1] = count
-            store(block.cells, (cell, _FIRST_OFFSET, 0), offset)
+                if ramps.laws.shape[0] or soil.soak_column(loess, cell, sample, bands, column):
+                    first = count
+                    if ramps.laws.shape[0]:
+                        offset, slope, count = soil.from_ramps(ramps, cell, sample, block.bends, count)
+                    else:
+                        offset, slope, count = soil.from_loess(
+                            loess, cell, sample, block.bends, count, column
+                        )
+                    free_field = soil.unloaded(block.bends, first, count, offset)
+                block.own_bends[cell, 0], block.own_bends[cell, 1] = first, count
+            ground = fetch(b.ground, cell, 0, sample)
+            store(block.cells, (cell, _FIRST_OFFSET, 0), offset + ground)
             store(block.cells, (cell, _FIRST_SLOPE, 0), slope)
-            deepest = max(deepest, soil.unloaded(block.bends, block.first_bend[cell], count, offset))
+            deepest = max(deepest, free_field + ground)
             predicted = spread(0.0)
             for k in range(b.start.shape[1]):
                 predicted += b.start[cell, k] * fetch(b.features, 0, k, sample)
@@ -179,6 +189,7 @@ def _report(
 @compiled
 def solve(
     b: Inputs,
+    shared: Ladder,
     ramps: Ramps,
     loess: Loess,
     most_iterations: int,
@@ -196,7 +207,8 @@ def solve(
         aligned(cells, 9),
         aligned(b.length.size + 1, elimination.PER_NODE),
         aligned(cells * entries, 2),
-        np.zeros(cells + 1, np.int64),
+        np.zeros((cells, 2), np.int64),
+        shared,
     )
     column = aligned(slabs, 4)
     bands = aligned(loess.cones.shape[0] * slabs, 4).reshape(loess.cones.shape[0], slabs, 4, WIDTH)

@@ -16,7 +16,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_jitable, register_model
 
 from fepipe.arrays import Floats
-from fepipe.fe.jit import inlined
+from fepipe.jit import inlined
 
 WIDTH = 16
 

@@ -10,8 +10,8 @@ import numpy as np
 from numba.extending import register_jitable
 
 from fepipe.arrays import Floats, Ints
-from fepipe.fe.jit import inlined
 from fepipe.fe.kernel.lanes import anywhere, fetch, load, spread, store, where
+from fepipe.jit import inlined
 from fepipe.soil import soaking
 from fepipe.soil.soaking import ROUNDING
 
@@ -62,15 +62,12 @@ def _append(bends: Floats, count: int, gain: Any, knee: Any) -> int:
 def from_ramps(r: Ramps, cell: int, sample: int, bends: Floats, count: int) -> tuple[Any, Any, int]:
     """The offset, the slope, and the new length of `bends`."""
     offset, slope = spread(0.0), spread(0.0)
-    shared, row = r.size.shape[2] == 1, cell if r.size.shape[0] > 1 else 0
     for k in range(r.laws.shape[0]):
-        if shared and r.size[row, k, 0] == 0:
-            continue
         gain = fetch(r.size, cell, k, sample) * fetch(r.compliance, cell, r.laws[k, 0], sample)
         knee = fetch(r.knee, cell, k, sample)
         if r.laws[k, 1]:
             offset, slope = offset - gain * knee, slope + gain
-        else:
+        elif anywhere(max(gain, 0 - gain) > 0):
             count = _append(bends, count, gain, knee)
     return offset, slope, count
 
@@ -120,26 +117,37 @@ def _wet_height(s: Loess, cell: int, slab: int, sample: int, bands: Floats) -> t
 
 
 @inlined
-def from_loess(
-    s: Loess, cell: int, sample: int, bends: Floats, count: int, bands: Floats, column: Floats
-) -> tuple[Any, Any, int]:
-    """The twin of `Columns.terms`, with the results of `from_ramps`. `bands` and `column` are scratch."""
+def soak_column(s: Loess, cell: int, sample: int, bands: Floats, column: Floats) -> bool:
+    """Put a cell's wet and dry parts and its overburden into `column`. False if that holds them already."""
     if s.depth.shape[0] > 1:
         _cut_cones(s, cell, sample, s.reaching[cell, 0], s.reaching[cell, 1], bands)
     elif cell == 0:
         _cut_cones(s, cell, sample, 0, bands.shape[0], bands)
+    rows = s.depth.shape[0] + s.weight.shape[0] + s.added_weight.shape[0]
+    is_new = cell == 0 or rows + s.compliance.shape[0] + s.stress.shape[0] + s.width.shape[0] > 6
+    if not is_new and s.reaching[cell, 1] == 0 == s.reaching[cell - 1, 1]:
+        return False
     overburden = spread(0.0)
     for slab in range(column.shape[0]):
         wet, thickness = _wet_height(s, cell, slab, sample, bands)
-        weight = (
-            fetch(s.weight, cell, slab, sample) * thickness + fetch(s.added_weight, cell, slab, sample) * wet
-        )
+        if not is_new:
+            before = load(column, (slab, 2, 0))
+            is_new = anywhere(wet > before) or anywhere(wet < before)
+        weight = fetch(s.weight, cell, slab, sample) * thickness
+        weight += fetch(s.added_weight, cell, slab, sample) * wet
         store(column, (slab, 0, 0), thickness)
         store(column, (slab, 1, 0), thickness - wet)
         store(column, (slab, 2, 0), wet)
         store(column, (slab, _STRESS, 0), overburden + 0.5 * weight)
         overburden += weight
+    return is_new
 
+
+@inlined
+def from_loess(
+    s: Loess, cell: int, sample: int, bends: Floats, count: int, column: Floats
+) -> tuple[Any, Any, int]:
+    """With `soak_column`, the twin of `Columns.terms`. Its results are those of `from_ramps`."""
     width, offset, slope = fetch(s.width, cell, 0, sample), spread(0.0), spread(0.0)
     per_width = 1 / width
     for k in range(s.branches.shape[0]):

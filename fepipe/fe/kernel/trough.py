@@ -1,4 +1,4 @@
-"""The twins of `fe.trough`'s solver and laying, for blocks of samples.
+"""The twins of `fe.trough` and `fe.laying`, for blocks of samples.
 
 Every shape in depth is a power of y, so each entry of an element's matrix is a sum of a few moments
 sum(factor * y^p) over the storeys. The elements are eliminated as they are made, from the source outward.
@@ -10,20 +10,20 @@ import numpy as np
 from numba.extending import register_jitable
 
 from fepipe.arrays import Floats
-from fepipe.fe import trough
-from fepipe.fe.jit import compiled, inlined
-from fepipe.fe.kernel.lanes import WIDTH, aligned, anywhere, fetch, load, spread, store
-from fepipe.fe.trough import Laying
+from fepipe.fe import laying
+from fepipe.fe.kernel.lanes import WIDTH, aligned, fetch, load, spread, store
+from fepipe.fe.laying import Laying
+from fepipe.jit import compiled, inlined
 from fepipe.soil import profile, vlasov
 from fepipe.soil.vlasov import ELEMENTS, INNER, SHAPES, STOREYS, U_SHAPES, W_SHAPES, Section, Y
 
 for _function in (
     profile.past_break,
     vlasov.equivalent_stress,
-    trough.distance_from,
-    trough.rise,
-    trough.overlaid,
-    trough.soaked_weight,
+    laying.distance_from,
+    laying.rise,
+    laying.overlaid,
+    laying.soaked_weight,
 ):
     register_jitable(forceinline=True, error_model="numpy")(_function)
 
@@ -31,6 +31,7 @@ _MOMENTS = 2 * W_SHAPES - 1
 _Y_POWERS = np.ascontiguousarray(Y ** np.arange(_MOMENTS)[:, None])
 _FRONT = 2 * SHAPES
 """The unknowns of an element. The row after them holds its load."""
+_ROW = _FRONT + 1
 _HELD = 1e40
 
 # A shape y^k gives strain in three ways: a y^(k-1) along the section, k b y^(k-1) down it, and c y^(k-1)
@@ -41,17 +42,28 @@ _FACTORS = 18
 
 
 @inlined
+def _get(scratch: Floats, row: int, column: int) -> Any:
+    """Scratch arrays are flat, with rows of one length, so that the compiler knows every address."""
+    return load(scratch, ((row * _ROW + column) * WIDTH,))
+
+
+@inlined
+def _set(scratch: Floats, row: int, column: int, value: Any) -> None:
+    store(scratch, ((row * _ROW + column) * WIDTH,), value)
+
+
+@inlined
 def _geometry(s: Section, element: int, storey: int, sample: int) -> tuple[Any, Any, Any, Any, Any]:
     """a, b, c, the element's lean, and its volume."""
-    edge, point = fetch(s.storeys, storey, vlasov.EDGE, sample), s.site[0, 2, 0] > 0
+    edge, point = fetch(s.storeys, storey, 0, sample), s.site[0, 2, 0] > 0
     near, far = fetch(s.nodes, element, 0, sample), fetch(s.nodes, element + 1, 0, sample)
     start = near * edge + fetch(s.nodes, element, 1, sample)
     end = far * edge + fetch(s.nodes, element + 1, 1, sample)
-    volume, c = (end - start) * fetch(s.storeys, storey, vlasov.THICKNESS, sample), spread(0.0)
+    volume, c = (end - start) * fetch(s.storeys, storey, 1, sample), spread(0.0)
     if point:
         volume, c = volume * 0.5 * (start + end), Y[storey] / (start + end)
     lean = 0.5 * (near + far) * fetch(s.site, 0, 0, sample)
-    return Y[storey] / (end - start), 0.5 * fetch(s.storeys, storey, vlasov.RATE, sample), c, lean, volume
+    return Y[storey] / (end - start), 0.5 * fetch(s.storeys, storey, 2, sample), c, lean, volume
 
 
 @inlined
@@ -59,7 +71,7 @@ def _amplitudes(nodes: Floats, element: int, first: int, count: int, storey: int
     """What a, b and c multiply to give the gradients of one movement."""
     along, down, mean = spread(0.0), spread(0.0), spread(0.0)
     for k in range(count):
-        near, far = load(nodes, (element, first + k, 0)), load(nodes, (element + 1, first + k, 0))
+        near, far = _get(nodes, element, first + k), _get(nodes, element + 1, first + k)
         along += (far - near) * _Y_POWERS[k, storey]
         down += (far + near) * ((k + 1) * _Y_POWERS[k, storey])
         mean += (far + near) * _Y_POWERS[k, storey]
@@ -74,11 +86,11 @@ def _factors(
     a, b, c, lean, volume = _geometry(s, element, storey, sample)
     row = storey + STOREYS * (element >= INNER)
     overburden, lateral = (
-        fetch(s.soil, row, vlasov.STRESS, sample),
-        fetch(s.soil, row, vlasov.LATERAL, sample),
+        fetch(s.overburden, row, 0, sample),
+        fetch(s.lateral, row, 0, sample),
     )
-    strain, broken = fetch(s.soil, row, vlasov.STRAIN, sample), fetch(s.soil, row, vlasov.BROKEN, sample)
-    free, shear = fetch(s.soil, row, vlasov.FREE, sample), 0.5 - 0.5 * lateral
+    strain, broken = fetch(s.strain, row, 0, sample), fetch(s.broken, row, 0, sample)
+    free, shear = fetch(s.free, row, 0, sample), 0.5 - 0.5 * lateral
     modulus = overburden / (s.constants[0] * strain + s.constants[1] * broken * overburden)
     zz = 0 - modulus * free
     xx, hoop, xz = lateral * zz, lateral * zz, spread(0.0)
@@ -91,11 +103,11 @@ def _factors(
         mean, own = modulus * lateral * (xx + zz + hoop), 2 * modulus * shear
         xx, zz, hoop, side = mean + own * xx, mean + own * zz, mean + own * hoop, lateral * overburden
         ratio = overburden / vlasov.equivalent_stress(lateral, xx - side, zz - overburden, hoop - side, xz)
-        read = fetch(s.soil, row, vlasov.STRAIGHT, sample)
+        read = fetch(s.straight, row, 0, sample)
         for k in range(s.first_break[row], s.first_break[row + 1]):
-            top, bottom = fetch(s.breaks, k, 1, sample), fetch(s.breaks, k, 2, sample)
-            past = profile.past_break(top, bottom, ratio * fetch(s.breaks, k, 3, sample))
-            read += fetch(s.breaks, k, 0, sample) * past
+            top, bottom = fetch(s.breaks, k, 0, sample), fetch(s.breaks, k, 1, sample)
+            past = profile.past_break(top, bottom, ratio * fetch(s.breaks, k, 2, sample))
+            read += fetch(s.gain, k, 0, sample) * past
         added = s.constants[3] * broken
         modulus = overburden / (read + added * overburden)
         kept, confined = modulus * added, modulus * (read - strain - free)
@@ -112,14 +124,14 @@ def _factors(
         volume * (leant * xz - a * xx), 0 - volume * b * xz, 0 - volume * c * hoop,
     )  # fmt: skip
     for k in range(_FACTORS):
-        store(out, (k, storey, 0), values[k])
+        _set(out, k, storey, values[k])
 
 
 @inlined
 def _moment(factors: Floats, factor: int, power: int) -> Any:
-    total = load(factors, (factor, 0, 0)) * _Y_POWERS[power, 0]
+    total = _get(factors, factor, 0) * _Y_POWERS[power, 0]
     for storey in range(1, STOREYS):
-        total += load(factors, (factor, storey, 0)) * _Y_POWERS[power, storey]
+        total += _get(factors, factor, storey) * _Y_POWERS[power, storey]
     return total
 
 
@@ -129,15 +141,16 @@ def _put(front: Floats, row: int, column: int, both: Any, first: Any, second: An
 
     The near node's block already holds what the elements before have left.
     """
-    store(front, (row, column, 0), load(front, (row, column, 0)) + (both + neither) - (first + second))
-    store(front, (SHAPES + row, SHAPES + column, 0), (both + neither) + (first + second))
-    store(front, (SHAPES + row, column, 0), (neither - both) + (first - second))
-    store(front, (SHAPES + column, row, 0), (neither - both) - (first - second))
+    _set(front, row, column, _get(front, row, column) + (both + neither) - (first + second))
+    _set(front, SHAPES + row, SHAPES + column, (both + neither) + (first + second))
+    _set(front, SHAPES + row, column, (neither - both) + (first - second))
+    _set(front, SHAPES + column, row, (neither - both) - (first - second))
 
 
 @inlined
-def _assemble(f: Floats, front: Floats) -> None:
+def _assemble(f: Floats, front: Floats, point: bool) -> None:
     """The lower triangle. Shapes i and k count from 1, and their product takes the moment i + k - 2."""
+    nothing = spread(0.0), spread(0.0)
     for p in range(_MOMENTS):
         aa, ab, bb = _moment(f, _WW_AA, p), _moment(f, _WW_AB, p), _moment(f, _WW_BB, p)
         for i in range((p + 3) // 2, min(p + 1, W_SHAPES) + 1):
@@ -145,13 +158,13 @@ def _assemble(f: Floats, front: Floats) -> None:
             _put(front, i - 1, k - 1, aa, k * ab, i * ab, i * k * bb)
     for p in range(W_SHAPES + U_SHAPES - 1):
         aa, ab, ba = _moment(f, _UW_AA, p), _moment(f, _UW_AB, p), _moment(f, _UW_BA, p)
-        cb, ca = _moment(f, _UW_CB, p), _moment(f, _UW_CA, p)
+        cb, ca = (_moment(f, _UW_CB, p), _moment(f, _UW_CA, p)) if point else nothing
         for i in range(max(p + 2 - W_SHAPES, 1), min(p + 1, U_SHAPES) + 1):
             k = p + 2 - i
             _put(front, W_SHAPES + i - 1, k - 1, aa, k * ab, i * ba + ca, k * cb)
     for p in range(2 * U_SHAPES - 1):
         aa, ab, bb = _moment(f, _UU_AA, p), _moment(f, _UU_AB, p), _moment(f, _UU_BB, p)
-        cc, ac = _moment(f, _UU_CC, p), _moment(f, _UU_AC, p)
+        cc, ac = (_moment(f, _UU_CC, p), _moment(f, _UU_AC, p)) if point else nothing
         for i in range((p + 3) // 2, min(p + 1, U_SHAPES) + 1):
             k = p + 2 - i
             _put(front, W_SHAPES + i - 1, W_SHAPES + k - 1, aa, k * ab + ac, i * ab + ac, i * k * bb + cc)
@@ -161,30 +174,33 @@ def _assemble(f: Floats, front: Floats) -> None:
         else:
             p = row - W_SHAPES
             signed, even = _moment(f, _U_A, p), (p + 1) * _moment(f, _U_B, p) + _moment(f, _U_C, p)
-        store(front, (_FRONT, row, 0), load(front, (_FRONT, row, 0)) + even - signed)
-        store(front, (_FRONT, SHAPES + row, 0), even + signed)
+        _set(front, _FRONT, row, _get(front, _FRONT, row) + even - signed)
+        _set(front, _FRONT, SHAPES + row, even + signed)
+
+
+@inlined
+def _reduced(front: Floats, kept: Floats, first: int, row: int, column: int, pivots: int) -> Any:
+    """An entry, less what the first so many `pivots` take from it."""
+    total = _get(front, row, column)
+    for pivot in range(pivots):
+        total -= _get(kept, first + pivot, row) * _get(front, column, pivot)
+    return total
 
 
 @inlined
 def _eliminate(front: Floats, kept: Floats, element: int) -> None:
-    """Take out the near node, keep its multipliers, and move the far node's block into its place."""
+    """Take out the near node, keep its multipliers, and put what is left of the far node in its place."""
+    first = element * SHAPES
     for pivot in range(SHAPES):
-        inverse = 1 / load(front, (pivot, pivot, 0))
+        inverse = 1 / _reduced(front, kept, first, pivot, pivot, pivot)
         for row in range(pivot + 1, _FRONT + 1):
-            multiplier = load(front, (row, pivot, 0)) * inverse
-            store(kept, (element * SHAPES + pivot, row, 0), multiplier)
-            for k in range(pivot + 1, min(row + 1, SHAPES)):
-                store(front, (row, k, 0), load(front, (row, k, 0)) - multiplier * load(front, (k, pivot, 0)))
-    for row in range(SHAPES, _FRONT + 1):
-        for k in range(SHAPES, min(row + 1, _FRONT)):
-            total = load(front, (row, k, 0))
-            for pivot in range(SHAPES):
-                total -= load(kept, (element * SHAPES + pivot, row, 0)) * load(front, (k, pivot, 0))
-            store(front, (row, k, 0), total)
+            entry = _reduced(front, kept, first, row, pivot, pivot)
+            _set(front, row, pivot, entry)
+            _set(kept, first + pivot, row, entry * inverse)
     for k in range(SHAPES):
-        store(front, (_FRONT, k, 0), load(front, (_FRONT, SHAPES + k, 0)))
         for row in range(k, SHAPES):
-            store(front, (row, k, 0), load(front, (SHAPES + row, SHAPES + k, 0)))
+            _set(front, row, k, _reduced(front, kept, first, SHAPES + row, SHAPES + k, SHAPES))
+        _set(front, _FRONT, k, _reduced(front, kept, first, _FRONT, SHAPES + k, SHAPES))
 
 
 @inlined
@@ -192,85 +208,95 @@ def _substitute(kept: Floats, nodes: Floats) -> None:
     for element in range(ELEMENTS - 1, -1, -1):
         for pivot in range(SHAPES - 1, -1, -1):
             row = element * SHAPES + pivot
-            total = load(kept, (row, _FRONT, 0))
+            total = _get(kept, row, _FRONT)
             for k in range(SHAPES):
-                total -= load(kept, (row, SHAPES + k, 0)) * load(nodes, (element + 1, k, 0))
+                total -= _get(kept, row, SHAPES + k) * _get(nodes, element + 1, k)
             for k in range(SHAPES - 1, pivot, -1):
-                total -= load(kept, (row, k, 0)) * load(nodes, (element, k, 0))
-            store(nodes, (element, pivot, 0), total)
+                total -= _get(kept, row, k) * _get(nodes, element, k)
+            _set(nodes, element, pivot, total)
 
 
 @compiled
 def _solve(s: Section, settlement: Floats) -> None:
-    factors, front = aligned(_FACTORS, STOREYS), aligned(_FRONT + 1, _FRONT + 1)
-    kept, nodes = aligned(ELEMENTS * SHAPES, _FRONT + 1), aligned(ELEMENTS + 1, SHAPES)
+    factors, front = aligned(_FACTORS, _ROW).ravel(), aligned(_ROW, _ROW).ravel()
+    kept, nodes = aligned(ELEMENTS * SHAPES, _ROW).ravel(), aligned(ELEMENTS + 1, _ROW).ravel()
     nodes[:] = 0.0
     for sample in range(0, settlement.shape[1], WIDTH):
         for second in range(2):
             for k in range(SHAPES):
-                store(front, (_FRONT, k, 0), 0.0)
+                _set(front, _FRONT, k, 0.0)
                 for row in range(k, SHAPES):
-                    store(front, (row, k, 0), _HELD if row == k >= W_SHAPES else 0.0)
+                    _set(front, row, k, _HELD if row == k >= W_SHAPES else 0.0)
             for element in range(ELEMENTS):
                 for storey in range(STOREYS):
                     _factors(s, element, storey, sample, second > 0, nodes, factors)
-                _assemble(factors, front)
+                _assemble(factors, front, s.site[0, 2, 0] > 0)
                 for k in range(SHAPES if element == INNER else 0):
-                    store(front, (_FRONT, k, 0), load(front, (_FRONT, k, 0)) + fetch(s.load, k, 0, sample))
+                    _set(front, _FRONT, k, _get(front, _FRONT, k) + fetch(s.load, k, 0, sample))
                 _eliminate(front, kept, element)
             _substitute(kept, nodes)
         y = fetch(s.site, 0, 1, sample)
         for node in range(ELEMENTS + 1):
             total = spread(0.0)
             for k in range(W_SHAPES - 1, -1, -1):
-                total = y * (total + load(nodes, (node, k, 0)))
+                total = y * (total + _get(nodes, node, k))
             store(settlement, (node, sample), total)
 
 
+@inlined
+def _add_zone(g: Laying, zone: int, sample: int, cubics: Floats, sums: Floats) -> None:
+    """`sums` holds each place's settlement and softening."""
+    v = g.sources
+    at, across, offset = fetch(v, zone, 0, sample), fetch(v, zone, 1, sample), fetch(v, zone, 2, sample)
+    edge, reach, below = fetch(v, zone, 3, sample), fetch(v, zone, 4, sample), fetch(v, zone, 5, sample)
+    v = g.sizes
+    middle, softer, full = fetch(v, zone, 0, sample), fetch(v, zone, 1, sample), fetch(v, zone, 2, sample)
+    for element in range(ELEMENTS):
+        for k in range(5):
+            _set(cubics, element, k, fetch(g.cubics, zone * ELEMENTS + element, k, sample))
+    for place in range(g.near[zone, 0], g.near[zone, 1]):
+        distance, total = laying.distance_from(g.x[place], at, across, offset), middle
+        for e in range(ELEMENTS):
+            start, length, linear = _get(cubics, e, 0), _get(cubics, e, 1), _get(cubics, e, 2)
+            total += laying.rise(distance, start, length, linear, _get(cubics, e, 3), _get(cubics, e, 4))
+        store(sums, (place, 0, 0), laying.overlaid(load(sums, (place, 0, 0)), total, full))
+        softening = softer * laying.soaked_weight(distance, edge, reach, below)
+        store(sums, (place, 1, 0), max(load(sums, (place, 1, 0)), softening))
+
+
 @compiled
-def _lay(x: Floats, laying: Laying, settlement: Floats, softening: Floats) -> None:
-    v, cubics = laying.values, aligned(ELEMENTS, 5)
-    for sample in range(0, settlement.shape[1], WIDTH):
-        at, across, offset = fetch(v, 0, 0, sample), fetch(v, 0, 1, sample), fetch(v, 0, 2, sample)
-        middle, full, edge = fetch(v, 0, 3, sample), fetch(v, 0, 4, sample), fetch(v, 0, 5, sample)
-        reach, below, softer = fetch(v, 0, 6, sample), fetch(v, 0, 7, sample), fetch(v, 0, 8, sample)
-        for element in range(ELEMENTS):
-            for k in range(5):
-                store(cubics, (element, k, 0), fetch(laying.cubics, element, k, sample))
-        for cell in range(x.size):
-            distance, total = trough.distance_from(x[cell], at, across, offset), middle
-            for e in range(ELEMENTS):
-                start, length = load(cubics, (e, 0, 0)), load(cubics, (e, 1, 0))
-                if not anywhere(distance > start):
-                    break
-                linear, square = load(cubics, (e, 2, 0)), load(cubics, (e, 3, 0))
-                total += trough.rise(distance, start, length, linear, square, load(cubics, (e, 4, 0)))
-            store(settlement, (cell, sample), trough.overlaid(load(settlement, (cell, sample)), total, full))
-            factor = 1 + softer * trough.soaked_weight(distance - edge, reach, below)
-            store(softening, (cell, sample), max(factor, load(softening, (cell, sample))))
+def _lay(g: Laying, compliance: Floats, knee: Floats) -> None:
+    cubics, sums = aligned(ELEMENTS, _ROW).ravel(), aligned(g.x.size, 2)
+    for sample in range(0, knee.shape[1], WIDTH):
+        for place in range(g.x.size):
+            store(sums, (place, 0, 0), 0.0)
+            store(sums, (place, 1, 0), 0.0)
+        for zone in range(g.near.shape[0]):
+            _add_zone(g, zone, sample, cubics, sums)
+        for place in range(g.x.size):
+            own = fetch(g.ground, place, 1, sample) * (1 + load(sums, (place, 1, 0)))
+            settlement = fetch(g.ground, place, 0, sample) + load(sums, (place, 0, 0))
+            store(compliance, (place, sample), own)
+            store(knee, (place, sample), 0 - settlement / own)
 
 
-def _padded(array: Floats) -> Floats:
+def _padded(array: Any) -> Any:
     """With whole blocks of samples, unless it has one for all."""
-    missing = -array.shape[-1] % WIDTH
-    if array.shape[-1] == 1 or not missing:
-        return np.ascontiguousarray(array)
-    return np.ascontiguousarray(np.pad(array, [(0, 0)] * (array.ndim - 1) + [(0, missing)], mode="edge"))
+    if array.ndim == 3 and array.shape[2] > 1 and array.shape[2] % WIDTH:
+        array = np.pad(array, [(0, 0), (0, 0), (0, -array.shape[2] % WIDTH)], mode="edge")
+    return np.ascontiguousarray(array)
 
 
 def solve_sections(section: Section) -> Floats:
     """The settlement at the depth of the pipe's axis, as (nodes, samples)."""
-    samples = max(array.shape[2] for array in section if array.ndim == 3)
-    if samples == 1:
-        return trough.solve_section(section)
-    settlement = np.empty((ELEMENTS + 1, samples + -samples % WIDTH))
-    _solve(Section(*(_padded(array) if array.ndim == 3 else array for array in section)), settlement)  # type: ignore[arg-type]
-    return settlement[:, :samples]
+    settlement = np.empty((ELEMENTS + 1, section.samples + -section.samples % WIDTH))
+    _solve(Section(*map(_padded, section)), settlement)
+    return settlement[:, : section.samples]
 
 
-def lay(x: Floats, laying: Laying, settlement: Floats, softening: Floats) -> None:
-    """Add a trough to the (cells, samples) arrays, in place."""
-    whole = _padded(settlement), _padded(softening)
-    _lay(x, Laying(*map(_padded, laying)), *whole)
-    if settlement.shape[1] % WIDTH:
-        settlement[:], softening[:] = (array[:, : settlement.shape[1]] for array in whole)
+def lay(troughs: Laying) -> tuple[Floats, Floats]:
+    """Each spring's compliance and knee, as (places, samples)."""
+    samples = max(array.shape[2] for array in troughs if array.ndim == 3)
+    compliance, knee = np.empty((2, troughs.x.size, samples + -samples % WIDTH))
+    _lay(Laying(*map(_padded, troughs)), compliance, knee)
+    return compliance[:, :samples], knee[:, :samples]

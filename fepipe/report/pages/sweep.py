@@ -117,6 +117,8 @@ def _critical(sweep: Sweep, units: Units) -> list[Section]:
     note = (
         "The largest free-field movement at which each check fails. The worst case's movement is scaled in its "
         "own shape, with the springs and the analysis options as they are."
+        + " Past first_yield, only a run with plasticity can be trusted."
+        * (not sweep.result.case.analysis.plasticity)
     )
     return [Section("Critical movement", [Table("critical", columns, rows, saved=True), note])]
 

@@ -1,0 +1,91 @@
+"""`simulate poltava` on one core, against OpenSeesPy."""
+
+import re
+from statistics import median
+from typing import Any
+
+import numba
+import numpy as np
+
+import fepipe
+from benchmarks import opensees_springs as peer
+from benchmarks.timing import seconds, table
+from fepipe.fe.kernel import iteration
+from fepipe.studies.plan import drawn
+
+GEOMETRY = {
+    "soaking.0.at": {"dist": "normal", "mean": "15 m", "std": "1 m"},
+    "soaking.0.width": {"dist": "uniform", "min": "0 m", "max": "4 m"},
+    "soaking.0.angle": {"dist": "uniform", "min": "45 deg", "max": "55 deg"},
+}
+_SAMPLES, _PEER_SAMPLES, _ROUNDS = 1_000_000, 200, 5
+_PER_ITERATION, _PER_SAMPLE = 78, 85
+"""Floating-point operations for each node, counted in the kernel's source."""
+
+
+def _compared(overrides: dict[str, Any]) -> list[str]:
+    case = fepipe.load("poltava", overrides)
+    plan, ours = drawn(case, _SAMPLES, 1, "random"), fepipe.simulate(case, _SAMPLES, workers=1)
+    beams = [peer.beam_of(plan.evaluator.inputs.sampled(row)) for row in plan.rows(0)[:_PEER_SAMPLES]]
+    own = [ours.table[key][:_PEER_SAMPLES] for key in ("sigma_dif_mpa [MPa]", "max_settlement_mm [mm]")]
+    answers: list[tuple[float, float, float]] = []
+    rounds = []
+    for _ in range(_ROUNDS):
+        answers.clear()
+        theirs = seconds(lambda: answers.extend(map(peer.solve, beams))) / _PEER_SAMPLES
+        each = seconds(lambda: fepipe.simulate(case, _SAMPLES, workers=1)) / _SAMPLES
+        rounds.append((each, theirs, theirs / each, np.mean([answer[2] for answer in answers]) / each))
+    difference = np.abs(np.transpose(answers)[:2] / own - 1).max()
+    if ours.unconverged or difference > 1e-3:
+        raise RuntimeError(f"The answers differ by {difference:.1e}; {ours.unconverged} are unconverged.")
+    each, theirs, ratio, analyze = (median(column) for column in zip(*rounds, strict=True))
+    return [
+        f"{1e6 * each:.2f}",
+        f"{1e6 * theirs:,.0f}",
+        f"**{ratio:,.0f}**",
+        f"{analyze:,.0f}",
+        f"{difference:.0e}",
+    ]
+
+
+def _arithmetic() -> str:
+    """The kernel's own time, its rate against a matrix product's, and the width of its vectors."""
+    plan, calls, solve = drawn(fepipe.load("poltava"), _SAMPLES, 1, "random"), [], iteration.solve
+    iteration.solve = lambda *arguments: calls.append(arguments) or solve(*arguments)  # type: ignore[func-returns-value]
+    x = plan.rows(0)
+    iterations = plan.evaluator._on_kernel(x, False)[2].iterations.mean()
+    iteration.solve = solve
+    each = min(seconds(lambda: solve(*calls[0])) for _ in range(15)) / len(x)
+    rate = plan.evaluator.layout.x.size * (_PER_ITERATION * iterations + _PER_SAMPLE) / each
+    matrix = np.ones((2000, 2000))
+    peak = 2 * 2000**3 / min(seconds(lambda: matrix @ matrix) for _ in range(3))
+
+    fresh = numba.njit(solve.py_func, error_model="numpy")
+    fresh(*calls[0])
+    packed = re.findall(
+        r"v(?:add|sub|mul|div|fn?m(?:add|sub)\d+)pd\s.*%([xyz])mm\d+", fresh.inspect_asm(fresh.signatures[0])
+    )
+    widest = max(packed, default="x")
+    bits = {"x": 128, "y": 256, "z": 512}[widest]
+    return (
+        f"The kernel alone takes {1e6 * each:.2f} us a sample of the published case, in {iterations:.2f} Newton "
+        f"iterations. That is about {rate / 1e9:.0f} GFLOP/s, or **{rate / peak:.0%} of the peak** of "
+        f"{peak / 1e9:.0f} GFLOP/s that a large matrix product reaches on the same core. In the generated code, "
+        f"{packed.count(widest):,} of {len(packed):,} packed arithmetic instructions are {bits} bits wide."
+    )
+
+
+def run() -> str:
+    """The section."""
+    rows = [
+        ["The published case", *_compared({})],
+        ["Position, width and angle random too", *_compared(GEOMETRY)],
+    ]
+    headings = ("Case", "fepipe, us", "OpenSeesPy, us", "Ratio", "To `analyze` alone", "Largest difference")
+    return (
+        "## Samples on one core\n\n"
+        f"Processor time a sample, median of {_ROUNDS} alternating rounds. fepipe runs `simulate` on {_SAMPLES:,} "
+        f"samples, with sampling and statistics. OpenSeesPy builds, solves and reads the first {_PEER_SAMPLES} of "
+        "them: 120 elements on the same multilinear springs, whose tables it is given free. The difference is "
+        f"relative, in sigma_dif and settlement.\n\n{table(headings, rows)}\n\n{_arithmetic()}"
+    )
