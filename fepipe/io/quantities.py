@@ -20,6 +20,8 @@ _SPELLINGS = {
     "C": "degC", "С": "degC", "F": "degF", "oC": "degC", "оС": "degC", "degc": "degC", "degf": "degF",
     "Mpa": "MPa", "mpa": "MPa", "MPA": "MPa", "Gpa": "GPa", "gpa": "GPa", "GPA": "GPa",
     "kpa": "kPa", "KPa": "kPa", "Kpa": "kPa", "KPA": "kPa", "KN": "kN", "kn": "kN", "MM": "mm", "Kg": "kg",
+    "M": "m", "CM": "cm", "KM": "km", "IN": "inch", "FT": "ft", "KSI": "ksi", "PSIG": "psi", "Psi": "psi",
+    "ММ": "mm", "М": "m", "МПА": "MPa", "мпа": "MPa", "КПА": "kPa", "кпа": "kPa", "Бар": "bar", "час": "h",
     "PSI": "psi", "psig": "psi", "barg": "bar", "Bar": "bar", "BAR": "bar", "mil": "thou", "mils": "thou",
     "psf": "(lbf/ft**2)", "ksf": "(kip/ft**2)", "pcf": "(lb/ft**3)", "yr": "year", "y": "year",
 }  # fmt: skip

@@ -14,6 +14,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CYRILLIC_WORD = re.compile(
+    rb"[\xb0\xb9]?(?:[\xc0-\xdf\xa8\xaa\xaf\xb2]*|[\xc0-\xdf\xaa\xaf\xb2]{0,2}[\xe0-\xff\xb3\xb8\xba\xbf]+)"
+)
+"""In cp1251: capitals throughout, or at most two before small letters; perhaps after a degree or number sign."""
 
 
 def check_file(path: Path, limit: int) -> None:
@@ -64,13 +68,17 @@ def _code_page(data: bytes) -> str:
     A record often has one such word, in its heading, which is too little for a statistical detector.
     """
     data = data[:1_000_000]
-    pairs = re.findall(rb"[\xa1-\xf7][\xa1-\xfe]", data)
-    if pairs and 2 * len(pairs) >= len(re.findall(rb"[\x80-\xff]", data)) - 1:
-        common = sum(pair[0] <= 0xD7 for pair in pairs) / len(pairs)
-        not_letters = re.search(rb"[\xa1-\xa7\xa9\xab-\xae\xb0\xb1\xb4-\xb7\xb9\xbb-\xbe]", b"".join(pairs))
-        if common > 0.7 and (not_letters or (len(pairs) > 2 and any(pair[1] >= 0xE0 for pair in pairs))):
-            return "gbk"
     # Cyrillic words are all high bytes; a Western accent or superscript touches a Latin letter.
-    runs = re.findall(rb"([A-Za-z]?)([\xb2\xb3\xc0-\xff]+)(?=([A-Za-z]?))", data)
+    runs = re.findall(rb"([A-Za-z]?)([\xb2\xb3\xb5\xc0-\xff]+)(?=([A-Za-z]?))", data)
     western = sum(len(run) for before, run, after in runs if before or after)
+    if _is_chinese(data):
+        return "gbk"
     return "cp1252" if 2 * western >= sum(len(run) for _, run, _ in runs) else "cp1251"
+
+
+def _is_chinese(data: bytes) -> bool:
+    """Whether the high bytes pair up as common characters, in runs that are not spelt as Cyrillic words."""
+    runs = set(re.findall(rb"[\x80-\xff]+", data.rpartition(b"\n")[0] or data))
+    pairs = [run[at : at + 2] for run in runs for at in range(0, len(run), 2)]
+    common = sum(re.fullmatch(rb"[\xa1-\xa6\xb0-\xd7][\xa1-\xfe]", pair) is not None for pair in pairs)
+    return common > 0.8 * len(pairs) and not all(map(_CYRILLIC_WORD.fullmatch, runs))

@@ -91,7 +91,7 @@ def _binned(x: Floats, values: Floats, spacing: float, lag: float, lags: int) ->
         raise InputError(f"is too long for lags of {lag:.4g} m. Give a wider --lag.")
     index, count = np.rint(places / cell).astype(np.int64), int(reach / cell)
     centred = (values - values.mean()) / values.std()
-    products = lagged_sums(np.bincount(index, centred), count)
+    products = lagged_sums(np.bincount(index, centred).astype(float), count)
     pairs = np.rint(lagged_sums(np.bincount(index).astype(float), count))
     distances = cell * np.arange(count + 1)
     # Pairs nearer than half a lag make a class of their own. Those at one place say nothing of a length.

@@ -91,14 +91,15 @@ class Law:
             case "gumbel":
                 mean, std = m + np.euler_gamma * s, np.pi / np.sqrt(6) * s
             case "lognormal":
-                mean = _exp(m + s**2 / 2)
+                mean = float(_exp(m + s**2 / 2))
                 std = mean * np.sqrt(np.expm1(min(s**2, 100)))
             case "weibull":
                 once, twice = special.gammaln(1 + s), special.gammaln(1 + 2 * s)
-                mean = _exp(m + once)
+                mean = float(_exp(m + once))
                 std = mean * np.sqrt(np.expm1(min(twice - 2 * once, 100)))
             case "gamma":
-                mean, std = _exp(m), _exp(m) * s
+                mean = float(_exp(m))
+                std = mean * s
             case _:
                 mean, std = m, s
         return Marginal(self.family, float(mean), float(std))

@@ -125,14 +125,31 @@ def _partition(values: Floats, block: int, rule: _Rule) -> Ints:
 
 
 def _sharpened(values: Floats, cuts: Ints, block: int, rule: _Rule) -> list[int]:
-    """Each cut moved, by at most a block, to the reading that parts its two pieces best."""
-    pieces = [_regime(values, a, b, rule) for a, b in pairwise(cuts.tolist())]
+    """Each cut moved to the reading that parts its two pieces best.
+
+    A block in which a change falls often becomes a piece of its own. Its neighbours share it out.
+    """
+    found = [_regime(values, a, b, rule) for a, b in pairwise(cuts.tolist())]
+    pieces = found[:1]
+    for piece, following in pairwise(found[1:]):
+        index = np.arange(piece.start, piece.end)
+        if index.size > 2 * block or (
+            _shared(values, index, pieces[-1], following, rule).min()
+            > _misfit(values, index, piece, rule).sum() + rule.penalty
+        ):
+            pieces.append(piece)
     sharp = [int(cuts[0])]
-    for left, right in pairwise(pieces):
-        near = np.arange(max(left.end - block, sharp[-1]), min(left.end + block, right.end))
-        gain = np.cumsum(_misfit(values, near, right, rule) - _misfit(values, near, left, rule))
-        sharp.append(int(near[0] + np.argmax(np.append(0, gain))) if near.size else sharp[-1])
+    for left, right in pairwise(pieces + found[1:][-1:]):
+        start = max(left.end - block, sharp[-1])
+        near = np.arange(start, min(right.start + block, right.end))
+        sharp.append(start + int(_shared(values, near, left, right, rule).argmin()))
     return [*sharp, int(cuts[-1])]
+
+
+def _shared(values: Floats, index: Ints, left: Regime, right: Regime, rule: _Rule) -> Floats:
+    """The misfit of some readings if the first 0, 1, 2 ... of them go left, and the rest right."""
+    to_left, to_right = (_misfit(values, index, side, rule) for side in (left, right))
+    return to_right.sum() + np.append(0, np.cumsum(to_left - to_right))
 
 
 def _regime(values: Floats, start: int, end: int, rule: _Rule) -> Regime:

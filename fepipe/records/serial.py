@@ -42,5 +42,5 @@ def serial_of(values: Floats) -> Serial:
     # Geyer's initial positive sequence: add the lags in pairs, until noise takes over.
     pairs = rho[0::2] + rho[1::2]
     repeats = 2 * pairs[: np.argmax(np.append(pairs, 0) <= 0)].sum() - 1
-    stride = int(min(np.argmax(np.append(rho, 0) < HARMLESS), max(n // _FEWEST_TESTED, 1)))
+    stride = min(int(np.argmax(np.append(rho, 0) < HARMLESS)), max(n // _FEWEST_TESTED, 1))
     return Serial(lag_one, float(n / max(repeats, 1)), stride, float(rho[stride]))

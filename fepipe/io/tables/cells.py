@@ -28,6 +28,7 @@ _NUMBER = re.compile(
     r"(?:[eE][-+]?[0-9]{1,3})?)\s*([^\W\d_].{0,15}|[%°℃℉].{0,3})?"
 )
 _UNGAPPED = str.maketrans({"−": "-", "–": "-", **dict.fromkeys(_GAPS)})
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
 
@@ -92,7 +93,8 @@ def is_value(cell: Any) -> bool:
 
 def number_in(cell: str) -> Number | None:
     """The number in a text. "0,5" and "1.020,5" prove their decimal mark; "1,020" does not."""
-    match = _NUMBER.fullmatch(text_of(cell).lstrip("'=").strip('"'))  # as spreadsheets force text
+    text = text_of(cell).lstrip("'=").strip('"')  # as spreadsheets force text
+    match = _NUMBER.fullmatch(text if text.isascii() else text.translate(_FULL_WIDTH))
     if match is None or (match[2] and not is_unit(match[2])):
         return None
     digits, unit = match[1].translate(_UNGAPPED), match[2] or ""

@@ -33,6 +33,9 @@ def split(line: str, delimiter: str) -> list[str]:
     """The cells of one line. Between spaces, a date keeps its time and a name its bracketed unit."""
     if delimiter == "":
         return [line.strip().strip('"')]
+    if delimiter.startswith(" ") and line.startswith("# "):  # a comment, or headings behind a mark
+        first, *rest = split(line.lstrip("# "), delimiter) or [""]
+        return [f"# {first}", *rest]
     if delimiter == "  ":
         return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
     if delimiter == " ":
@@ -121,8 +124,14 @@ def _one_or_several(
         whole, parted = (
             row_naming([split(line, m) for line in above], names) is not None for m in ("", mark)
         )
-        unit = len(cells) == 2 and is_unit(cells[1].strip())
-        if whole != parted:
+        unit = len(cells) == 2 and is_unit(cells[1].strip()) and not re.fullmatch(r"\w, ?[ty]", heading)
+        if (
+            len(above) == 2
+            and all(map(is_unit, map(str.strip, cells)))
+            and len(split(above[0], mark)) in widths
+        ):
+            return mark  # a row of names and a row of units
+        if whole != parted and (whole or ", " not in heading):
             return "" if whole else mark
         if unit and (len(cells[1].strip()) > 1 or ", " in heading):
             return ""

@@ -171,7 +171,10 @@ def _maxima_sections(maxima: Maxima, log: Log, source: Source, life: float | Non
         spans = {"a period": maxima.period} | ({f"{life / YEAR:g} years": life} if life else {})
         for name, each in ((name, maxima.over(span)) for name, span in spans.items()):
             rows.append(
-                [f"Gumbel mean of the maximum in {name}", Quantity(each and each.marginal.mean, unit)]
+                [
+                    f"Gumbel mean of the maximum in {name}",
+                    Quantity(each.marginal.mean if each else None, unit),
+                ]
             )
         rows.append(["Gumbel deviation", Quantity(law.marginal.std, spread)])
         blocks = [

@@ -1,0 +1,126 @@
+"""A coverage-guided fuzz of the quantity parser and the table reader. It needs atheris, and is not part of CI.
+
+    python -m verification.fuzz quantities -max_total_time=60
+    python -m verification.fuzz tables -max_total_time=60
+
+Further flags go to libFuzzer. A traceback, a NumPy warning or ten seconds on one input ends the run, and
+leaves that input in the current folder.
+"""
+
+import contextlib
+import io
+import math
+import sys
+import tempfile
+import warnings
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["fepipe"]):
+    from fepipe.errors import InputError
+    from fepipe.io import quantities
+    from fepipe.io.tables.options import TableOptions
+    from fepipe.io.tables.reader import open_table
+
+_KINDS = [kind for kind in vars(quantities).values() if isinstance(kind, quantities.Kind)]
+_QUANTITIES = [
+    "9,6 mm",
+    "1 020.5mm",
+    "4,9 МПа",
+    "107.6 °F",
+    "50 kgf/cm²",
+    "1.2e-5 1/K",
+    "2 /(km year)",
+    "25 %",
+]
+_TABLES = [
+    "t,p [MPa]\n2024-03-04 12:00,4.9\n2024-03-04 13:00,5.1\n2024-03-04T14:00:00+02:00,n/a\n",
+    "sep=;\nTitle\n\nt;p\n-;кПа\n13/03/2024 1:00 PM;1.020,5\n14/03/2024;-9999\nИтого;5\n",
+    "# t p\n12:00:01 1,5\n12:00:02 2,5\n12:00:03 3,5\n12:00:04 2,5\n",
+    't\tp (mm)\tnote\n4 Mar 24\t1 020\t"a\nb"\n5 Mar 24\t980 mm\tc\n',
+    "p, MPa\n4,9\n5,1\n5,3\n15,3\n",
+]
+_SHEET = (
+    '<row r="1"><c r="A1" t="inlineStr"><is><t>t</t></is></c><c r="B1" '
+    't="inlineStr"><is><t>p</t></is></c></row>'
+    '<row r="2"><c r="A2" t="d"><v>2024-03-04T12:00:00</v></c><c r="B2"><v>4.9</v></c></row>'
+    '<row r="3"><c r="A3" t="b"><v>1</v></c><c r="B3" t="e"><v>#N/A</v></c></row>'
+)
+_OPTIONS = [
+    TableOptions(),
+    TableOptions(decimal=",", dates="mdy"),
+    TableOptions(delimiter="space", dates="excel", missing=("x", "-1")),
+    TableOptions(where=(("t", "1"),), encoding="cp1251"),
+]
+
+
+def parse_quantity(data: bytes) -> None:
+    """The first byte chooses the kind."""
+    with contextlib.suppress(InputError):
+        kind = _KINDS[sum(data[:1]) % len(_KINDS)]
+        assert math.isfinite(quantities.parse(data[1:].decode(errors="replace"), kind))
+
+
+def table_reader(path: Path) -> Callable[[bytes], None]:
+    """The first byte chooses the options, and whether the rest is a text file or a worksheet's rows."""
+
+    def read(data: bytes) -> None:
+        choice = sum(data[:1])
+        path.write_bytes(_workbook(data[1:]) if choice & 8 else data[1:])
+        with contextlib.suppress(InputError):
+            table = open_table(path, _OPTIONS[choice & 3], ["p"] if choice & 4 else [])
+            first, last = table.headings[0], table.headings[-1]
+            rows = table.read([last], [first], complete=bool(choice & 16))
+            assert all(map(math.isfinite, rows.numbers(last)))
+            with contextlib.suppress(InputError):
+                rows.quantity(last, quantities.STRESS, None)
+            rows.times(first)
+
+    return read
+
+
+def _workbook(rows: bytes) -> bytes:
+    link = '<Relationships><Relationship Id="r" Type="http://schemas.openxmlformats.org/officeDocument/2006/'
+    parts = {
+        "_rels/.rels": link + 'relationships/officeDocument" Target="xl/workbook.xml"/></Relationships>',
+        "xl/_rels/workbook.xml.rels": link
+        + 'relationships/worksheet" Target="worksheets/a.xml"/></Relationships>',
+        "xl/workbook.xml": '<workbook><sheets><sheet name="a" r:id="r"/></sheets></workbook>',
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+        archive.writestr(
+            "xl/worksheets/a.xml", b"<worksheet><sheetData>" + rows + b"</sheetData></worksheet>"
+        )
+    return buffer.getvalue()
+
+
+def main(arguments: list[str]) -> None:
+    """Fuzz one target from its seeds."""
+    if arguments[:1] not in (["quantities"], ["tables"]):
+        sys.exit(__doc__)
+    warnings.simplefilter("error", RuntimeWarning)
+    with tempfile.TemporaryDirectory() as folder:
+        corpus = Path(folder, "corpus")
+        corpus.mkdir()
+        if arguments[0] == "quantities":
+            target = parse_quantity
+            seeds = [bytes([kind]) + text.encode() for kind in range(len(_KINDS)) for text in _QUANTITIES]
+        else:
+            target = table_reader(Path(folder, "table"))
+            encoded = [text.encode(page) for text in _TABLES for page in ("utf-8", "utf-16", "cp1251")]
+            seeds = [bytes([choice]) + text for choice in range(8) for text in encoded]
+            seeds += [bytes([choice]) + _SHEET.encode() for choice in (8, 12)]
+        for number, seed in enumerate(seeds):
+            (corpus / str(number)).write_bytes(seed)
+        atheris.Setup(["fuzz", "-timeout=10", "-max_len=2000", *arguments[1:], str(corpus)], target)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
