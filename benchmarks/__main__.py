@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME ...]` runs the benchmarks and rewrites their sections of docs/performance.md."""
+"""`python -m benchmarks [NAME ...]` runs benchmarks and rewrites their parts of docs/performance.md."""
 
 import os
 import platform

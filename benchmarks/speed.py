@@ -68,10 +68,12 @@ def _arithmetic() -> str:
     widest = max(packed, default="x")
     bits = {"x": 128, "y": 256, "z": 512}[widest]
     return (
-        f"The kernel alone takes {1e6 * each:.2f} us a sample of the published case, in {iterations:.2f} Newton "
-        f"iterations. That is about {rate / 1e9:.0f} GFLOP/s, or **{rate / peak:.0%} of the peak** of "
-        f"{peak / 1e9:.0f} GFLOP/s that a large matrix product reaches on the same core. In the generated code, "
-        f"{packed.count(widest):,} of {len(packed):,} packed arithmetic instructions are {bits} bits wide."
+        f"The kernel alone takes {1e6 * each:.2f} us a sample of the published case, in "
+        f"{iterations:.2f} Newton iterations. "
+        f"That is about {rate / 1e9:.0f} GFLOP/s, or **{rate / peak:.0%} of the peak** of {peak / 1e9:.0f} "
+        f"GFLOP/s that a large matrix product reaches on the same core. In the generated code, "
+        f"{packed.count(widest):,} of {len(packed):,} packed arithmetic instructions "
+        f"are {bits} bits wide."
     )
 
 
@@ -84,8 +86,10 @@ def run() -> str:
     headings = ("Case", "fepipe, us", "OpenSeesPy, us", "Ratio", "To `analyze` alone", "Largest difference")
     return (
         "## Samples on one core\n\n"
-        f"Processor time a sample, median of {_ROUNDS} alternating rounds. fepipe runs `simulate` on {_SAMPLES:,} "
-        f"samples, with sampling and statistics. OpenSeesPy builds, solves and reads the first {_PEER_SAMPLES} of "
-        "them: 120 elements on the same multilinear springs, whose tables it is given free. The difference is "
-        f"relative, in sigma_dif and settlement.\n\n{table(headings, rows)}\n\n{_arithmetic()}"
+        f"Processor time a sample, median of {_ROUNDS} alternating rounds. "
+        f"fepipe runs `simulate` on {_SAMPLES:,} samples, with sampling and statistics. "
+        f"OpenSeesPy builds, solves and reads the first {_PEER_SAMPLES} of them: "
+        "120 elements on the same multilinear springs, whose tables it is given free. "
+        f"The difference is relative, in sigma_dif and settlement.\n\n"
+        f"{table(headings, rows)}\n\n{_arithmetic()}"
     )

@@ -86,7 +86,8 @@ def example(
         print(json_text({"name": name, "files": written, "text": files[0].read_text(encoding="utf-8")}))
     else:
         print(
-            f"Wrote {', '.join(map(str, written))}. Edit it, then: fepipe {examples.command_of(name)} {written[0]}"
+            f"Wrote {', '.join(map(str, written))}. Edit it, then: "
+            f"fepipe {examples.command_of(name)} {written[0]}"
         )
 
 
@@ -174,7 +175,7 @@ def simulate(
             plan = plans.from_table(
                 loaded, inputs, options.table_options(sheet, where, decimal, delimiter, encoding)
             )
-        checkpoint = out and Checkpoint(out, plan.identity, samples_format.value, seconds)
+        checkpoint = Checkpoint(out, plan.identity, samples_format.value, seconds) if out else None
         runs = carry_out(plan, pool, checkpoint.samples if checkpoint else None, checkpoint, resume, bar)
     deliver(runs.to_dict(), simulate_document(runs), checkpoint.samples.deliver if checkpoint else None)
     if checkpoint:

@@ -43,7 +43,7 @@ def sweep(
 ) -> None:
     """Solve a case over ranges or lists of its inputs, and find the worst.
 
-    Example: fepipe sweep poltava --set "line.length=120 m" --set "soaking.0.at=60 m" --vary "soaking.0.width=0..30 m"
+    Example: fepipe sweep poltava --set line.ends=infinite --vary "soaking.0.width=0..30 m"
     """
     from fepipe.report.pages.solve import write_profile
     from fepipe.report.pages.sweep import sweep_document
@@ -80,7 +80,7 @@ def compare(
 ) -> None:
     """Solve variants of a case side by side.
 
-    Example: fepipe compare poltava --variant "thicker: pipe.wall=14 mm" --variant "compacted: treatment.depth=6 m"
+    Example: fepipe compare poltava --variant "thick: pipe.wall=14 mm" --variant "fill: treatment.depth=6 m"
     """
     from fepipe.report.pages.sweep import compare_document
     from fepipe.studies import estimation

@@ -54,7 +54,8 @@ class Checkpoint:
                 if record["identity"][key] != value:
                     was = "" if key in ("case", "inputs") else f" ({record['identity'][key]}, not {value})"
                     raise InputError(
-                        f"The checkpoint in {self.folder} is of another {key}{was}. Repeat that run's command. {afresh}"
+                        f"The checkpoint in {self.folder} is of another {key}{was}. "
+                        f"Repeat that run's command. {afresh}"
                     )
             whole = sorted(arrays) == record["arrays"] and self.samples.restore(record["samples"])
         except InputError:

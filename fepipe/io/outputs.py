@@ -1,4 +1,4 @@
-"""Writing results, so that a failed run leaves the earlier ones whole and none of the user's files is lost."""
+"""Writing results, so that a failed run leaves the earlier ones whole and no file of the user's is lost."""
 
 import json
 import os
@@ -51,7 +51,8 @@ def check_free(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> No
                 )
             if target.is_dir() or (os.path.lexists(target) and target.name not in owned):
                 raise InputError(
-                    f"{target} is not fepipe's, and a result would replace it. Move it, or choose another --out."
+                    f"{target} is not fepipe's, and a result would replace it. "
+                    "Move it, or choose another --out."
                 )
 
 
@@ -62,7 +63,7 @@ def left_over(folder: Path, names: Iterable[str]) -> list[str]:
 
 @contextmanager
 def scratch(folder: Path) -> Iterator[Path]:
-    """A hidden folder on the disk of `folder`. Nothing is left of it, nor of a `folder` made for it in vain."""
+    """A hidden folder on the disk of `folder`. Nothing is left of it, nor of a `folder` made in vain."""
     with writing(folder):
         is_new = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)
@@ -130,7 +131,7 @@ def write_columns(path: Path, columns: Mapping[str, Floats]) -> None:
 
 
 def write_table(path: Path, rows: Iterable[Sequence[Any]]) -> None:
-    """A CSV file that may hold users' text. An apostrophe keeps a spreadsheet from running it as a formula."""
+    """A CSV file with users' text. An apostrophe keeps a spreadsheet from running it as a formula."""
     import csv
 
     def cell(value: Any) -> Any:

@@ -54,7 +54,8 @@ def spread_out(points: Floats, most: int) -> Floats:
     """Up to `most` points: the nearest to the origin first, then the nearest in each new direction."""
     points = points[np.argsort(np.linalg.norm(points, axis=1))]
     directions = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-12)
-    chosen, free = [], np.ones(len(points), bool)
+    chosen: list[int] = []
+    free = np.ones(len(points), bool)
     while free.any() and len(chosen) < most:
         chosen.append(int(free.argmax()))
         free &= directions @ directions[chosen[-1]] < 0.9

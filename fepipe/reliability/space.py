@@ -75,14 +75,17 @@ def checked_correlation(correlation: Any, count: int) -> Floats:
     ):
         problem = "It must be symmetric, with 1 on its diagonal and every entry between -1 and 1."
     elif (least := np.linalg.eigvalsh(matrix).min()) < -1e-9:
-        problem = f"Its coefficients contradict each other: it is not positive definite (eigenvalue {least:.3g}). Weaken some."
+        problem = (
+            f"Its coefficients contradict each other: it is not positive definite (eigenvalue {least:.3g}). "
+            "Weaken some."
+        )
     if problem:
         raise InputError(f"This is no correlation matrix. {problem}")
     return matrix
 
 
 def _normal_correlation(first: Transform, second: Transform, wanted: float) -> float:
-    """The correlation of two normal variables that gives the real ones theirs, by Gauss-Hermite quadrature."""
+    """The correlation of two normal variables that gives the real ones theirs, by quadrature."""
     from scipy import optimize
 
     nodes, weights = np.polynomial.hermite_e.hermegauss(32)
@@ -98,7 +101,8 @@ def _normal_correlation(first: Transform, second: Transform, wanted: float) -> f
     low, high = real(-1), real(1)
     if not low - 1e-6 <= wanted <= high + 1e-6:
         raise InputError(
-            f"A correlation of {wanted:g} is beyond these two distributions, which allow {low:.3f} to {high:.3f}."
+            f"A correlation of {wanted:g} is beyond these two distributions, which allow {low:.3f} to "
+            f"{high:.3f}."
         )
     return (
         -1.0

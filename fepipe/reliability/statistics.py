@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -112,7 +113,7 @@ def _accumulate(
             third, fourth = third + square * centred, fourth + square * square
             low, high = min(low, value), max(high, value)
             bits = np.float64(1 + abs(centred) * per_scale).view(np.int64)
-            place = min((bits >> (52 - _DIGITS)) - (1023 << _DIGITS), _HALF - 1)
+            place: Any = min((bits >> (52 - _DIGITS)) - (1023 << _DIGITS), _HALF - 1)
             bins[i, _HALF + (max(place, 0) ^ -np.int64(centred < 0))] += 1  # ~place is -1 - place
         for power, total in enumerate((float(values.shape[1]), first, second, third, fourth)):
             sums[power, i] += total

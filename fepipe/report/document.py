@@ -34,7 +34,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is its sheet in the workbook and, if `saved`, its CSV file. Only those two hold all of a long one."""
+    """`name` is its sheet in the workbook and, if `saved`, its CSV file. Only those hold every row."""
 
     name: str
     columns: Sequence[Column]
@@ -50,7 +50,7 @@ class Table:
         ]
 
     def values(self, units: Units) -> list[list[Any]]:
-        """The headings, then every row with its numbers unrounded. A column of quantities gains one of units."""
+        """The headings, then every row unrounded. A column of quantities gains one of units."""
         mixed = [any(isinstance(row[i], Quantity) for row in self.rows) for i in range(len(self.columns))]
         lines: list[list[Any]] = [[] for _ in range(len(self.rows) + 1)]
         for i, column in enumerate(self.columns):

@@ -152,10 +152,18 @@ def assessment(
         ageing = age(evaluator, pool, settings, progress)
     warnings = [*evaluator.warnings, *sampler.inputs.warnings, *_doubts(sampler, settings, states, target)]
     return Assessment(
-        case, states, target, states[SYSTEM].meets_target, governing, settings.seed, settings.method,
-        evaluator.engine, _route(case, found[SYSTEM].estimate), ageing,
+        case,
+        states,
+        target,
+        states[SYSTEM].meets_target,
+        governing,
+        settings.seed,
+        settings.method,
+        evaluator.engine,
+        _route(case, found[SYSTEM].estimate),
+        ageing,
         tuple(dict.fromkeys([*warnings, *(ageing.warnings if ageing else ())])),
-    )  # fmt: skip
+    )
 
 
 def _one(sampler: Sampler, settings: Settings, row: int) -> Found:
@@ -211,9 +219,21 @@ def _state(found: Found, linear: Estimate, target: float, points: tuple[Point, .
     e = found.estimate
     beta, pf = (linear.beta, linear.pf) if linear.status == "approximation" else (math.nan, math.nan)
     return StateReliability(
-        e.pf, e.beta, e.cov, e.interval, e.pf_range, e.status, e.method, e.evaluations, e.unconverged, e.message,
-        beta if pf > 1e-300 else math.nan, pf, meets(e, target), points,
-    )  # fmt: skip
+        e.pf,
+        e.beta,
+        e.cov,
+        e.interval,
+        e.pf_range,
+        e.status,
+        e.method,
+        e.evaluations,
+        e.unconverged,
+        e.message,
+        beta if pf > 1e-300 else math.nan,
+        pf,
+        meets(e, target),
+        points,
+    )
 
 
 def _route(case: Case, system: Estimate) -> RouteReliability | None:
@@ -235,7 +255,10 @@ def _doubts(
     points = {name: s.design_points for name, s in matter.items() if s.design_points and name != SYSTEM}
     yield from near_zero_tails(sampler.inputs, points)
     if settings.method in ("linear", "form", "sorm"):
-        yield f'The method "{settings.method}" has an unknown error, which can be large. Confirm it with "auto".'
+        yield (
+            f'The method "{settings.method}" has an unknown error, which can be large. '
+            'Confirm it with "auto".'
+        )
     if not sampler.evaluator.on_kernel:
         yield "The batch kernel does not cover this case, so the slower general solver ran it."
     for name, state in matter.items():
@@ -243,8 +266,8 @@ def _doubts(
             yield f"{name} has no answer. {state.message}"
         elif state.pf_range[0] < 0.99 * state.pf:
             yield (
-                f"{name}: {state.unconverged:,} samples have no solution and count as failed. Counted as safe, "
-                f"the probability is {state.pf_range[0]:.2g}, not {state.pf:.2g}."
+                f"{name}: {state.unconverged:,} samples have no solution and count as failed. "
+                f"Counted as safe, the probability is {state.pf_range[0]:.2g}, not {state.pf:.2g}."
             )
     if rough := [name for name, state in matter.items() if state.status == "imprecise"]:
         yield (

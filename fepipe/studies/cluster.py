@@ -113,7 +113,8 @@ def connected(address: str) -> Iterator[Cluster]:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError):
         raise InputError(
-            f"No Dask scheduler answers at {address}. Start one with dask scheduler, and give the address it prints."
+            f"No Dask scheduler answers at {address}. "
+            "Start one with dask scheduler, and give the address it prints."
         ) from None
     try:
         for worker, theirs in client.run(their_build).items():

@@ -50,7 +50,8 @@ def compare(
     variants = [(BASE, {}), *((v.name, dict(_flat(v.set, ""))) for v in case.variants), *map(_parsed, typed)]
     if not 2 <= len({name for name, _ in variants}) == len(variants) <= MAX_VARIANTS + 1:
         raise InputError(
-            f"{case.origin.name}: give 1 to {MAX_VARIANTS} variants, each with its own name, as [[variants]] or "
+            f"{case.origin.name}: give 1 to {MAX_VARIANTS} variants, each with its own name, as "
+            "[[variants]] or "
             'as --variant "thicker: pipe.wall=12 mm".'
         )
     cases = [_changed(case, name, changes) for name, changes in variants]

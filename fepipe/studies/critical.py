@@ -32,7 +32,7 @@ class Critical:
 
 
 def critical_movements(case: Case) -> dict[str, Critical]:
-    """The free field is scaled in its own shape; springs, loads and operation stay. Empty if nothing moves."""
+    """The free field is scaled in its own shape; all else stays. Empty if nothing moves."""
     from scipy import optimize
 
     line = line_of(case, converge(case, case, watch=False)[0].layout)

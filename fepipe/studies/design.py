@@ -171,8 +171,8 @@ def _no_crossing(varied: Varied, target: float, first: Trial, last: Trial) -> st
             f"{ends}. Widen the range to find the limit."
         )
     return (
-        f"The range of {varied.path} cannot reach the target {target:g}: the probability is {ends}. Widen the "
-        "range, or see with fepipe reliability what governs."
+        f"The range of {varied.path} cannot reach the target {target:g}: the probability is {ends}. "
+        "Widen the range, or see with fepipe reliability what governs."
     )
 
 

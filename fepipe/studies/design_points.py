@@ -58,7 +58,7 @@ def _point(inputs: RandomInputs, u: Floats, beta: float, converged: bool) -> Poi
 
 
 def near_zero_tails(inputs: RandomInputs, points: Mapping[str, tuple[Point, ...]]) -> Iterator[str]:
-    """A warning if normal variables fail some limit states by coming near zero, given those states' points."""
+    """A warning if normal variables fail some limit states by coming near zero."""
     given = inputs.case.inputs()
     normals = [
         variable.path

@@ -93,7 +93,7 @@ class Sampler:
         return self.evaluator.inputs
 
     def __call__(self, u: Floats) -> Floats:
-        key = hashlib.sha1(np.ascontiguousarray(u), usedforsecurity=False).digest()
+        key = hashlib.sha1(u.tobytes(), usedforsecurity=False).digest()
         if key in self._seen:
             return self._seen[key]
         figures = self.pool.evaluate(self.evaluator, self.inputs.space.physical(u), self.measure).figures

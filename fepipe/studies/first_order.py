@@ -25,4 +25,4 @@ def gradient(inputs: RandomInputs, formula: Callable[[Case], Value]) -> Floats:
 def deviation(inputs: RandomInputs, slopes: Floats) -> float:
     """The root of the sum of squares, with the terms of correlated inputs."""
     parts = slopes * deviations(inputs)
-    return float(np.sqrt(max(parts @ inputs.case.correlation(inputs.paths) @ parts, 0.0)))
+    return float(np.sqrt(np.maximum(parts @ inputs.case.correlation(inputs.paths) @ parts, 0.0)))

@@ -23,7 +23,7 @@ _WORTH_SAYING = 1e-9
 
 @dataclass(frozen=True)
 class Inputs:
-    """A row of inputs holds the SI value at each of `paths`, then each field's standard normal coordinates."""
+    """A row holds the SI value at each of `paths`, then each field's standard normal coordinates."""
 
     case: Case
     paths: tuple[str, ...]
@@ -112,7 +112,8 @@ def random_inputs(case: Case) -> RandomInputs:
             if case.length / spacing > MAX_VARIABLES / 3:
                 raise case.origin.error(
                     f"{variable.path}.field",
-                    f"needs more than the limit of {MAX_VARIABLES // 3:,} points along the line. Shorten the line.",
+                    f"needs more than the limit of {MAX_VARIABLES // 3:,} points along the line. "
+                    "Shorten the line.",
                 )
             fields[variable.path] = Field.on(variable.marginal, variable.field, 0.0, case.length, spacing)
 

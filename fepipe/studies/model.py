@@ -41,7 +41,7 @@ class Model:
             *(law.frozen() for law in laws),
             *[normal] * (inputs.size - len(laws)),
         )
-        """Frozen `scipy.stats` distributions, cut to their limits. A field's coordinates are standard normal."""
+        """Frozen `scipy.stats` laws, cut to their limits. A field's coordinates are standard normal."""
         self._inputs, self._workers = inputs, workers
         self._rows = [list(units).index(name) for name in self.output_names]
         self._evaluator = evaluator_of(inputs, inputs.space.physical(inputs.probes()))
@@ -57,7 +57,8 @@ class Model:
         rows = np.asarray(x, dtype=float)
         if rows.ndim not in (1, 2) or rows.shape[-1] != len(self.input_names):
             raise InputError(
-                f"The model takes an (n, {len(self.input_names)}) array, not {rows.shape}. See its input_names."
+                f"The model takes an (n, {len(self.input_names)}) array, not {rows.shape}. "
+                "See its input_names."
             )
         with workers_of(self._workers) as pool:
             figures = pool.evaluate(self._evaluator, np.atleast_2d(rows)).figures

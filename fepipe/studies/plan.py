@@ -104,7 +104,8 @@ def from_table(case: Case, path: Path, options: TableOptions) -> Plan:
     ours = {*known, *coordinates, *(heading.split()[0] for heading in RESULT_HEADINGS), "sample", "run", "id"}
     for name in by_name.keys() - ours:
         raise InputError(
-            f'{path}: the column "{name}" is no input of {case.origin.name}. {suggestion(name, known, "inputs")}'
+            f'{path}: the column "{name}" is no input of {case.origin.name}. '
+            f"{suggestion(name, known, 'inputs')}"
         )
     inputs = Inputs(
         case,
@@ -127,7 +128,8 @@ def from_table(case: Case, path: Path, options: TableOptions) -> Plan:
     ]
     warnings = [
         *table.warnings,
-        f"The statistics describe the rows of {path.name}. They are probabilities only if those are a random sample.",
+        f"The statistics describe the rows of {path.name}. "
+        "They are probabilities only if those are a random sample.",
         *([f"{path.name} has no column for {', '.join(held)}; each keeps its mean."] if held else []),
     ]
     extremes = np.concatenate([x[:32], x[x.argmin(axis=0)[:200]], x[x.argmax(axis=0)[:200]]])

@@ -87,8 +87,9 @@ def sensitivity(
         progress(number + 1, _DESIGNS)
         if unsolved := int(np.isnan(runs[-1][:, 0]).sum()):
             raise AnalysisError(
-                f"{unsolved:,} of {runs[-1][:, 0].size:,} samples have no solution, so the variance is unknown. "
-                "Bound the distributions with min and max, or read the design points of fepipe reliability."
+                f"{unsolved:,} of {runs[-1][:, 0].size:,} samples have no solution, so the variance is "
+                "unknown. Bound the distributions with min and max, or read the design points of fepipe "
+                "reliability."
             )
 
     def shares(values: Floats) -> Floats:

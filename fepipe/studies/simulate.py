@@ -198,10 +198,18 @@ def _summed_up(plan: Plan, tally: _Tally, notes: list[str]) -> Simulation:
     tally.kept.flags.writeable = False
     headings = plan.headings[: len(evaluator.inputs.paths)] + RESULT_HEADINGS
     return Simulation(
-        evaluator.inputs.case, plan.count, plan.count - solved, causes, plan.seed, plan.sampling, evaluator.engine,
+        evaluator.inputs.case,
+        plan.count,
+        plan.count - solved,
+        causes,
+        plan.seed,
+        plan.sampling,
+        evaluator.engine,
         {key: running.describe(i, series[i]) for i, key in enumerate(OUTPUTS)},
-        states, tuple(dict.fromkeys(warnings)), dict(zip(headings, tally.kept, strict=True)),
-    )  # fmt: skip
+        states,
+        tuple(dict.fromkeys(warnings)),
+        dict(zip(headings, tally.kept, strict=True)),
+    )
 
 
 def _tail(name: str, state: LinearState, solved: int, margins: Floats) -> Iterator[str]:
@@ -214,4 +222,7 @@ def _tail(name: str, state: LinearState, solved: int, margins: Floats) -> Iterat
         expected = solved * state.pf_linear
         yield f"{start} {state.failures:,} samples failed where that predicts {expected:.2g}. {mend}"
     elif margins.size and (heavy := linear.heavy_upper_tail(-margins, -state.margin_mean, state.margin_std)):
-        yield f"{start} {heavy[1]:,} samples lie {heavy[0]:.1f} deviations below its mean, not {heavy[2]:.2g}. {mend}"
+        yield (
+            f"{start} {heavy[1]:,} samples lie {heavy[0]:.1f} deviations below its mean, not "
+            f"{heavy[2]:.2g}. {mend}"
+        )

@@ -204,8 +204,8 @@ def _envelope(trials: Trials, points: Floats) -> Envelope | None:
 def _doubts(outcome: Sweep, flat: bool) -> Iterator[str]:
     if outcome.unsolved:
         yield (
-            f"{outcome.unsolved:,} of the {outcome.tried:,} points tried have no solution, and may be worse than "
-            "the worst that has one."
+            f"{outcome.unsolved:,} of the {outcome.tried:,} points tried have no solution, and may be "
+            "worse than the worst that has one."
         )
     if flat:
         yield f"{outcome.by} is the same at every point. Choose another output with --worst."
@@ -214,7 +214,10 @@ def _doubts(outcome: Sweep, flat: bool) -> Iterator[str]:
         mend = "That is its physical limit." if outcome.worst["inputs"][v.path] in limits else "Widen it."
         yield f"The worst case lies on the edge of the range of {v.path}. {mend}"
     if outcome.engine != "batch kernel":
-        yield f"The batch kernel does not cover this sweep. It ran on the {outcome.engine}, with a coarser search."
+        yield (
+            "The batch kernel does not cover this sweep. "
+            f"It ran on the {outcome.engine}, with a coarser search."
+        )
     rough = [
         row
         for row in outcome.rows

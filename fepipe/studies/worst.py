@@ -45,7 +45,8 @@ def refine(
 
 def _peaks(points: Floats, values: Floats, reach: float, most: int) -> Floats:
     """The best points that lie apart."""
-    left, chosen = np.where(np.isnan(values), -np.inf, values), []
+    left = np.where(np.isnan(values), -np.inf, values)
+    chosen: list[int] = []
     while len(chosen) < most and left.max() > -np.inf:
         chosen.append(int(left.argmax()))
         left = np.where(np.abs(points - points[chosen[-1]]).max(axis=1) <= 1.5 * reach, -np.inf, left)

@@ -5,8 +5,16 @@ import importlib
 from verification.reference import Group
 
 _MODULES = (
-    "soaking", "closed_forms", "opensees", "ground", "probability", "papers", "records", "integrity", "springs_3d",
-)  # fmt: skip
+    "soaking",
+    "closed_forms",
+    "opensees",
+    "ground",
+    "probability",
+    "papers",
+    "records",
+    "integrity",
+    "springs_3d",
+)
 
 
 def groups() -> list[Group]:

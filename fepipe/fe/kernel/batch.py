@@ -1,6 +1,6 @@
 """From a `Line` of many samples to the kernel's arrays, and back to a `Response`."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -88,7 +88,7 @@ def _planes(*values: Value) -> Floats:
     return stack(list(values), axis=1)
 
 
-def _chosen(array: Floats, which: Ints | None) -> Floats:
+def _chosen(array: Any, which: Ints | None) -> Any:
     """Arrays of three axes have their samples on the last."""
     if which is not None and array.ndim == 3 and array.shape[2] > 1:
         return array.take(which, axis=2)

@@ -35,7 +35,7 @@ def _axis(sweep: Sweep, i: int, units: Units) -> tuple[Any, Any, str]:
 
 
 def curves(sweep: Sweep, units: Units) -> "Drawing":
-    """Against the first input. With more inputs, each curve is the worst over them, or one of a short list."""
+    """Against the first input. A short second one gives a curve each; otherwise the worst is drawn."""
     keys = list(dict.fromkeys([sweep.by, "sigma_dif_mpa", "differential_settlement_mm", "utilisation"]))
     keys += ["beta"] * ("beta" in sweep.worst)
     drawing, panels = canvas(len(keys), height=0.6 + 1.6 * len(keys), sharex=True)

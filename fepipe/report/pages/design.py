@@ -1,7 +1,8 @@
 """The value that meets a target, and the inputs that the outputs depend on."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -59,9 +60,11 @@ def sensitivity_document(result: Sensitivity, form: Assessment, output: str) -> 
     """What `sensitivity` shows. `form` holds the importance factors."""
     columns = [Column("Input"), Column("Alone", "%", 3), Column("+/-", "%", 1)]
     columns += [Column("With interactions", "%", 3), Column("+/-", "%", 1)]
-    ranked = {
+    ranked: dict[str, list[Any]] = {
         key: sorted(
-            ((name, *(100 * v for v in vars(i).values())) for name, i in shares.items()), key=lambda r: -r[3]
+            ((name, *(100 * v for v in vars(i).values())) for name, i in shares.items()),
+            key=itemgetter(3),
+            reverse=True,
         )
         for key, shares in result.indices.items()
     }

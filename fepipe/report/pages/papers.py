@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fepipe.reliability.linear import safety_index
-from fepipe.report.document import Block, Column, Document, Figure, Quantity, Section, Table, Verdict
+from fepipe.report.document import Block, Cell, Column, Document, Figure, Quantity, Section, Table, Verdict
 from fepipe.report.drawing import BLUE, COLOURS, GREY, ORANGE, RED, canvas
 from fepipe.report.pages.reliability import probability_text, target_words
 from fepipe.report.units import Units
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def combined_document(result: CombinedStress) -> Document:
     """What `combined` shows."""
     own, case = result.own, result.case
-    rows = [
+    rows: list[tuple[str, Cell]] = [
         ("Mean margin", Quantity(own.margin_mean_mpa, "MPa")),
         ("Its deviation, linearised", Quantity(own.margin_std_mpa, "MPa")),
         *((f"  from {path}", Quantity(abs(part), "MPa", 3)) for path, part in result.parts_mpa.items()),
@@ -99,7 +99,7 @@ def spectral_document(theory: Spectral, check: FieldCheck | None) -> Document:
 def _check(theory: Spectral, check: FieldCheck) -> Section:
     moment = (theory.moment.std / 1e3, check.moment_std_knm, check.moment_std_error_knm)
     settlement = (theory.settlement.std * 1e3, check.settlement_std_mm, check.settlement_std_error_mm)
-    rows = [
+    rows: list[tuple[Cell, ...]] = [
         (name, *(Quantity(value, unit, digits) for value, digits in zip(values, (4, 4, 1), strict=True)))
         for name, unit, values in (("Moment", "kN m", moment), ("Settlement", "mm", settlement))
     ]

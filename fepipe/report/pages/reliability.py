@@ -71,16 +71,24 @@ def reliability_sections(assessment: Assessment, brief: bool = True) -> list[Sec
     """Unless `brief`, the terminal shows the probabilities alone."""
     states = assessment.limit_states
     columns = [
-        Column("Limit state"), Column("pf"), Column("95 % interval"), Column("beta", digits=3),
-        Column("Linearised", digits=3), Column("Target"),
-    ]  # fmt: skip
+        Column("Limit state"),
+        Column("pf"),
+        Column("95 % interval"),
+        Column("beta", digits=3),
+        Column("Linearised", digits=3),
+        Column("Target"),
+    ]
     rows = [
         (
-            name, probability_text(s), f"{s.interval[0]:.1e} to {s.interval[1]:.1e}" if s.cov > 0 else None,
-            None if s.status == "upper_bound" else s.beta, s.beta_linear, _WORDS[s.meets_target],
+            name,
+            probability_text(s),
+            f"{s.interval[0]:.1e} to {s.interval[1]:.1e}" if s.cov > 0 else None,
+            None if s.status == "upper_bound" else s.beta,
+            s.beta_linear,
+            _WORDS[s.meets_target],
         )
         for name, s in states.items()
-    ]  # fmt: skip
+    ]
     caption = "Failure probabilities with their 95 % intervals, and what a normal margin would give."
     blocks: list[Block] = [
         Table("reliability", columns, rows),
@@ -89,14 +97,20 @@ def reliability_sections(assessment: Assessment, brief: bool = True) -> list[Sec
     ]
     if route := assessment.route:
         blocks.append(
-            f"Route: {route.length_km:g} km over {route.life_years:g} years expects {route.expected_events:.3g} "
-            f"soaking events. The probability that one fails the pipe is {probability_text(route)} "
-            f"({route.interval[0]:.1e} to {route.interval[1]:.1e})."
+            f"Route: {route.length_km:g} km over {route.life_years:g} years expects "
+            f"{route.expected_events:.3g} soaking events. "
+            f"The probability that one fails the pipe is {probability_text(route)} ({route.interval[0]:.1e} "
+            f"to {route.interval[1]:.1e})."
         )
     columns = [
-        Column("Limit state"), Column("pf", digits=3), Column("CoV", "%", 2), Column("Method"), Column("Status"),
-        Column("Evaluations"), Column("Unsolved"),
-    ]  # fmt: skip
+        Column("Limit state"),
+        Column("pf", digits=3),
+        Column("CoV", "%", 2),
+        Column("Method"),
+        Column("Status"),
+        Column("Evaluations"),
+        Column("Unsolved"),
+    ]
     effort = [
         (n, s.pf, 100 * s.cov, s.method, s.status, s.evaluations, s.unconverged) for n, s in states.items()
     ]

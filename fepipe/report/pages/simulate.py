@@ -27,15 +27,22 @@ def simulate_document(runs: Simulation) -> Document:
         text += f" The least linearised beta is {indices[name]:.2f}, for {name}."
     columns = [
         *map(Column, ("Limit state", "Mean margin", "Std")),
-        Column("beta_linear", digits=3), Column("+/-", digits=1), Column("pf_linear", digits=2), Column("Failed"),
-    ]  # fmt: skip
+        Column("beta_linear", digits=3),
+        Column("+/-", digits=1),
+        Column("pf_linear", digits=2),
+        Column("Failed"),
+    ]
     rows = [
         (
-            LIMIT_STATES[name].label, *(Quantity(v, LIMIT_STATES[name].unit) for v in (s.margin_mean, s.margin_std)),
-            s.beta_linear, s.beta_linear_error, s.pf_linear or None, s.failures,
+            LIMIT_STATES[name].label,
+            *(Quantity(v, LIMIT_STATES[name].unit) for v in (s.margin_mean, s.margin_std)),
+            s.beta_linear,
+            s.beta_linear_error,
+            s.pf_linear or None,
+            s.failures,
         )
         for name, s in runs.limit_states.items()
-    ]  # fmt: skip
+    ]
     linear = Section("Linearised reliability", [Table("linearised", columns, rows), ASSUMPTION])
     title = runs.case.title or runs.case.origin.name
     return Document(title, Verdict(None, text), [*scatter_sections(runs), linear], runs.warnings)

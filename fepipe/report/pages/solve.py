@@ -113,11 +113,16 @@ def _checks(result: Result) -> list[Section]:
     columns = [*map(Column, headings), Column("Utilisation", digits=3), Column("At", "m"), Column("Verdict")]
     rows = [
         (
-            c.name, f"{c.code}, {c.clause}", Quantity(c.demand, c.unit), Quantity(c.limit, c.unit), c.utilisation,
-            c.chainage_m, "pass" if c.passed else "FAIL",
+            c.name,
+            f"{c.code}, {c.clause}",
+            Quantity(c.demand, c.unit),
+            Quantity(c.limit, c.unit),
+            c.utilisation,
+            c.chainage_m,
+            "pass" if c.passed else "FAIL",
         )
         for c in result.checks
-    ]  # fmt: skip
+    ]
     blocks: list[Block] = [Table("checks", columns, rows, saved=True)]
     if result.milestones:
         reached = [(name, 100 * m.share, m.ground_movement_mm) for name, m in result.milestones.items()]
@@ -132,15 +137,18 @@ def _checks(result: Result) -> list[Section]:
 def _mesh(result: Result, units: Units) -> list[Block]:
     mesh = result.mesh
     text = (
-        f"The mesh is {'automatic' if mesh.automatic else 'as given'}: {mesh.elements:,} elements, the shortest "
-        f"{units.text(mesh.shortest_element_m, 'm', 3)}{f', on {mesh.sublayers} sublayers' * bool(mesh.sublayers)}. "
+        f"The mesh is {'automatic' if mesh.automatic else 'as given'}: "
+        f"{mesh.elements:,} elements, the shortest "
+        f"{units.text(mesh.shortest_element_m, 'm', 3)}"
+        f"{f', on {mesh.sublayers} sublayers' * bool(mesh.sublayers)}. "
     )
     if mesh.change is None:
         text += "No finer mesh was solved."
     else:
         text += (
-            f"On {mesh.finer_elements:,} elements sigma_dif is {units.text(mesh.finer_sigma_dif_mpa, 'MPa')}, and "
-            f"the largest change in stress, settlement or strain is {100 * mesh.change:.2f} %."
+            f"On {mesh.finer_elements:,} elements sigma_dif is "
+            f"{units.text(mesh.finer_sigma_dif_mpa, 'MPa')}, and the largest change in stress, settlement "
+            f"or strain is {100 * mesh.change:.2f} %."
         )
     steps = f"{result.iterations} Newton iterations in {result.load_steps} load steps"
     return [text, f"The relative residual is {result.residual:.1e}, after {steps}."]

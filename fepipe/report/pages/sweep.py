@@ -90,7 +90,8 @@ def _verdict(sweep: Sweep, units: Units) -> Verdict:
         sweep.most_utilised,
     )
     text = (
-        f"The worst case is {_where(sweep, sweep.worst, units)}{', on the edge of the range' * bool(sweep.on_edge)}: "
+        "The worst case is "
+        f"{_where(sweep, sweep.worst, units)}{', on the edge of the range' * bool(sweep.on_edge)}: "
         f"{sweep.by} is {units.text(sweep.worst[sweep.by], output.unit)}. There: {checks.text}"
     )
     if busiest["utilisation"] > 1:
@@ -115,8 +116,9 @@ def _critical(sweep: Sweep, units: Units) -> list[Section]:
         for name, c in sweep.critical.items()
     ]
     note = (
-        "The largest free-field movement at which each check fails. The worst case's movement is scaled in its "
-        "own shape, with the springs and the analysis options as they are."
+        "The largest free-field movement at which each check fails. "
+        "The worst case's movement is scaled in its own shape, with the springs and the analysis options "
+        "as they are."
         + " Past first_yield, only a run with plasticity can be trusted."
         * (not sweep.result.case.analysis.plasticity)
     )
@@ -129,7 +131,7 @@ def compare_document(case: Case, variants: Sequence[Compared], units: Units) -> 
     usage = {name: {c.name: c.utilisation for c in result.checks} for name, result in solved.items()}
     verdicts = {name: solve_verdict(result, units).passed for name, result in solved.items()}
     rows: list[list[Cell]] = [
-        [output.label, *(output_cell(key, v.result and v.result.summary[key]) for v in variants)]
+        [output.label, *(output_cell(key, v.result.summary[key] if v.result else None) for v in variants)]
         for key, output in OUTPUTS.items()
     ]
     rows += [
@@ -149,8 +151,10 @@ def compare_document(case: Case, variants: Sequence[Compared], units: Units) -> 
     ]
     least = min(solved, key=lambda name: solved[name].summary["von_mises_mpa"])
     text = (
-        f"{sum(passed is True for passed in verdicts.values())} of {len(variants)} variants pass their checks. "
-        f'"{least}" has the least von Mises stress, {units.text(solved[least].summary["von_mises_mpa"], "MPa")}.'
+        f"{sum(passed is True for passed in verdicts.values())} of {len(variants)} variants pass their "
+        "checks. "
+        f'"{least}" has the least von Mises stress, '
+        f"{units.text(solved[least].summary['von_mises_mpa'], 'MPa')}."
     )
     said: dict[str, list[str]] = {}
     for v in variants:
