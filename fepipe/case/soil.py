@@ -65,7 +65,7 @@ class Borehole(Section):
 
 
 class Treatment(Section):
-    """`[treatment]`: the soil from the surface to `depth`, compacted or replaced so that it cannot collapse."""
+    """`[treatment]`: the soil down to `depth`, compacted or replaced so that it cannot collapse."""
 
     depth: Annotated[Value, _DISTANCE]
     density: Annotated[Value, _DENSITY] = 1900.0

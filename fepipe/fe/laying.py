@@ -88,11 +88,15 @@ def springs_on(
 
 
 def _solved(section: Section) -> Floats:
+    """The nodes' settlements. The section is too soft where dry soil unloads, so heave is cut off."""
     if section.samples == 1:
-        return solve_section(section)
-    from fepipe.fe.kernel import trough as kernel
+        nodes = solve_section(section)
+    else:
+        from fepipe.fe.kernel import trough as kernel
 
-    return kernel.solve_sections(section)
+        nodes = kernel.solve_sections(section)
+    np.maximum(nodes[INNER + 1 :], np.minimum(nodes[INNER], 0.0), out=nodes[INNER + 1 :])
+    return nodes
 
 
 def _sources(x: Floats, troughs: list[tuple[Zone, Trough]]) -> tuple[Ints, Floats]:

@@ -43,7 +43,7 @@ class Constants(NamedTuple):
     """A spring's compliance: the factor times the mean shear compliance, with this much of the broken."""
 
 
-FITTED = Constants(8.5, 1.54, 0.35, 0.53, 0.10, 0.42, 0.16, 1.45, 0.30, 0.36)
+FITTED = Constants(8.60, 1.17, 0.417, 0.596, 0.169, 0.577, 0.140, 0.791, 0.269, 0.296)
 
 W_SHAPES, U_SHAPES, STOREYS, INNER, OUTER = 4, 3, 6, 7, 5
 SHAPES, ELEMENTS = W_SHAPES + U_SHAPES, INNER + OUTER
@@ -60,30 +60,53 @@ _POWERS = np.arange(1, W_SHAPES + 1)
 _BEST_SHAPES = np.linalg.pinv(_FLOORS[:, None] ** _POWERS) @ np.triu(np.ones((STOREYS + 1, STOREYS)))
 """From the storeys' compressions to the W whose settlement is nearest to the column's."""
 
-EDGE, THICKNESS, RATE = range(3)
-STRESS, LATERAL, STRAIN, STRAIGHT, BROKEN, FREE = range(6)
-
 
 class Section(NamedTuple):
-    """Arrays of three axes are (rows, entries, samples), and the last may have length 1. Tension is positive."""
+    """Arrays of three axes are (rows, entries, samples), with one sample for all if they do not differ.
+
+    The soil's rows are the inner storeys, then the outer ones. Each holds means over the plain column.
+    """
 
     storeys: Floats
-    """For each storey: the boundary's distance from the source, its thickness, and dy/dz."""
-    soil: Floats
-    """For each inner storey, then each outer: the column's overburden, lateral ratio and compressive strain,
-    the part of that strain which no break adds, `Piece.broken`, and the strain that frees it of stress."""
-    breaks: Floats
-    """Strain per unit of `past_break`, and that function's three arguments."""
-    first_break: Ints
-    """For each row of `soil`."""
+    """The boundary's distance from the source, the storey's thickness, and dy/dz."""
     nodes: Floats
     """A node lies at a multiple of the boundary's distance, plus a length."""
-    load: Floats
-    """On the boundary's node, for each shape."""
     site: Floats
     """The boundary's slope, y at the pipe's axis, and 1 for a point source."""
+    overburden: Floats
+    lateral: Floats
+    broken: Floats
+    strain: Floats
+    """Positive in compression, unlike the section's own strains."""
+    straight: Floats
+    """The part of `strain` that no break adds."""
+    free: Floats
+    """The section's vertical strain at which the soil carries just its column's stress."""
+    gain: Floats
+    """For each break of a law: strain per unit of `past_break`."""
+    breaks: Floats
+    """That function's three arguments."""
+    first_break: Ints
+    """For each row of the soil."""
+    load: Floats
+    """On the boundary's node, for each shape."""
     constants: Floats
     """`first_secant`, `first_broken`, `relaxation` and `second_broken`."""
+
+    @property
+    def samples(self) -> int:
+        """1 if they all share the section."""
+        return max(array.shape[2] for array in self if array.ndim == 3)
+
+
+class _Side(NamedTuple):
+    """The `Section`'s soil on one side of the boundary, as (storeys, samples)."""
+
+    overburden: Floats
+    lateral: Floats
+    broken: Floats
+    strain: Floats
+    straight: Floats
 
 
 @dataclass(frozen=True)
@@ -96,7 +119,7 @@ class Trough:
     collapse: Value
     """The inner column's settlement less the outer one's."""
     softening: Value
-    """The inner spring's compliance over the outer one's, less 1."""
+    """The inner spring's compliance over the outer one's, less 1. Soaking never stiffens a spring."""
     spring_depth: Value
     below: Value
     """The depth of ground below the axis."""
@@ -144,29 +167,33 @@ def trough_of(
     (inside, inner_breaks), (outside, outer_breaks) = (_storeys(side, floors) for side in (inner, outer))
 
     # The strain of the shapes nearest to the inner column's settlement; they meet it at the pipe's axis.
-    shapes = _combined(_BEST_SHAPES, (inside[STRAIN] - outside[STRAIN]) * thickness)
+    shapes = _combined(_BEST_SHAPES, (inside.strain - outside.strain) * thickness)
     missed = collapse - (shapes * at_axis ** _POWERS[:, None]).sum(axis=0)
     free = rate * (_combined(_POWERS * Y[:, None] ** (_POWERS - 1), shapes) + missed / at_axis)
 
     area = thickness * (edge if zone.point else 1.0)
-    down = _combined(Y ** _POWERS[:, None], area * slope * (outside[STRESS] - inside[STRESS]))
-    thrust = inside[STRESS] * inside[LATERAL] - outside[STRESS] * outside[LATERAL]
+    down = _combined(Y ** _POWERS[:, None], area * slope * (outside.overburden - inside.overburden))
+    thrust = inside.overburden * inside.lateral - outside.overburden * outside.lateral
     outward = _combined(Y ** _POWERS[:U_SHAPES, None], area * thrust)
 
     multiple, length, distances = _nodes(half + slope * axis, half + slope * depth, depth, fit)
     breaks = [*inner_breaks, *outer_breaks]
+    entries = [entry for storey in breaks for entry in storey]
     section = Section(
-        stack([edge, thickness, rate], axis=1),
-        _joined(stack([*inside, free], axis=1), stack([*outside, 0.0], axis=1)),
-        _table([entry for storey in breaks for entry in storey]),
-        np.cumsum([0, *map(len, breaks)]),
-        stack([multiple, length], axis=1),
-        _joined(down[:, None], outward[:, None]),
-        stack([slope, at_axis, float(zone.point)], axis=1),
-        np.array([fit.first_secant, fit.first_broken, fit.relaxation, fit.second_broken]),
+        storeys=stack([edge, thickness, rate], axis=1),
+        nodes=stack([multiple, length], axis=1),
+        site=stack([slope, at_axis, float(zone.point)], axis=1),
+        **{key: _joined(*pair)[:, None] for key, *pair in zip(_Side._fields, inside, outside, strict=True)},
+        free=_joined(free, np.zeros((STOREYS, 1)))[:, None],
+        gain=_table([entry[:1] for entry in entries], 1),
+        breaks=_table([entry[1:] for entry in entries], 3),
+        first_break=np.cumsum([0, *map(len, breaks)]),
+        load=_joined(down, outward)[:, None],
+        constants=np.array([fit.first_secant, fit.first_broken, fit.relaxation, fit.second_broken]),
     )
     wet, dry = (spring_compliance(side, axis, diameter, fit) for side in (inner, outer))
-    return Trough(section, distances, collapse, wet / dry - 1, fit.spring_depth * diameter, depth - axis)
+    softening = np.maximum(wet / dry - 1, 0.0)
+    return Trough(section, distances, collapse, softening, fit.spring_depth * diameter, depth - axis)
 
 
 def _boundary(zone: Zone, deepest: Value) -> tuple[Value, Value, list[Wetness]]:
@@ -191,28 +218,32 @@ def _boundary(zone: Zone, deepest: Value) -> tuple[Value, Value, list[Wetness]]:
     return np.maximum(half, _NARROWEST), straight, wetness
 
 
-def _storeys(profile: list[Piece], floors: Floats) -> tuple[list[Floats], list[list[list[Value]]]]:
-    """One side's entries of `Section.soil` but the last, as means over each storey, and each one's breaks."""
-    sums: list[list[Value]] = [[0.0] * 5 for _ in range(STOREYS)]
-    breaks: list[list[list[Value]]] = [[] for _ in range(STOREYS)]
+def _storeys(profile: list[Piece], floors: Floats) -> tuple[_Side, list[list[list[Floats]]]]:
+    """A column's means over each storey, and each storey's breaks: their gain and three stresses."""
+    sums = [np.zeros((STOREYS, 1)) for _ in _Side._fields]
+    breaks: list[list[list[Floats]]] = [[] for _ in range(STOREYS)]
     for whole in profile:
-        met = ((floors[1:] > whole.top) & (floors[:-1] < whole.bottom)).any(axis=1)
-        compliance, steps = whole.compliance, list(whole.breaks())
-        for storey in np.flatnonzero(met):
-            piece, per_metre = (
-                whole.between(*floors[storey : storey + 2]),
-                1 / np.diff(floors[storey : storey + 2], axis=0),
-            )
-            share = (piece.bottom - piece.top) * per_metre
-            top, bottom = piece.top_stress, piece.stress_at(piece.bottom)
-            stress = share * (top + bottom) / 2
-            own = [[gain * per_metre, top, bottom, at] for at, gain in steps]
-            straight = stress * compliance
-            strain = straight + sum(gain * past_break(*stresses) for gain, *stresses in own)
-            parts = stress, share * piece.lateral, strain, straight, share * piece.broken
-            sums[storey] = [total + part for total, part in zip(sums[storey], parts, strict=True)]
-            breaks[storey] += own
-    return [stack(list(column))[:, 0] for column in zip(*sums, strict=True)], breaks
+        met = np.flatnonzero(((floors[1:] > whole.top) & (floors[:-1] < whole.bottom)).any(axis=1))
+        if met.size == 0:  # thinner than the rounding of the base's depth
+            continue
+        met = np.arange(met[0], met[-1] + 1)
+        piece, per_metre = whole.between(floors[met], floors[met + 1]), 1 / (floors[met + 1] - floors[met])
+        share = (piece.bottom - piece.top) * per_metre
+        top, bottom = np.atleast_2d(piece.top_stress, piece.stress_at(piece.bottom))
+        overburden = share * (top + bottom) / 2
+        strain = straight = overburden * piece.compliance
+        for at, compression in piece.breaks():
+            gain = compression * per_metre
+            strain = strain + gain * past_break(top, bottom, at)
+            for row, storey in enumerate(met):
+                breaks[storey].append([gain[row], top[row], bottom[row], np.ravel(at)])
+        for key, part in enumerate(
+            (overburden, share * piece.lateral, share * piece.broken, strain, straight)
+        ):
+            if part.shape[1] > sums[key].shape[1]:
+                sums[key] = np.repeat(sums[key], part.shape[1], axis=1)
+            sums[key][met[0] : met[-1] + 1] += part
+    return _Side(*sums), breaks
 
 
 def _nodes(edge: Value, foot: Value, depth: Value, fit: Constants) -> tuple[Floats, Floats, Floats]:
@@ -232,7 +263,10 @@ def _nodes(edge: Value, foot: Value, depth: Value, fit: Constants) -> tuple[Floa
 
 def _combined(matrix: Floats, rows: Floats) -> Floats:
     """A matrix product whose rounding does not depend on a sample's place in its batch."""
-    return sum(column[:, None] * row for column, row in zip(matrix.T, rows, strict=True))  # type: ignore[return-value]
+    total = matrix[:, :1] * rows[0]
+    for k in range(1, len(rows)):
+        total += matrix[:, k, None] * rows[k]
+    return total
 
 
 def _joined(first: Floats, second: Floats) -> Floats:
@@ -240,9 +274,9 @@ def _joined(first: Floats, second: Floats) -> Floats:
     return np.concatenate([np.broadcast_to(part, (*part.shape[:-1], samples)) for part in (first, second)])
 
 
-def _table(rows: list[list[Value]]) -> Floats:
-    table = np.empty((len(rows), 4, max((np.size(value) for row in rows for value in row), default=1)))
+def _table(rows: list[list[Floats]], entries: int) -> Floats:
+    table = np.empty((len(rows), entries, max((value.size for row in rows for value in row), default=1)))
     for row, values in zip(table, rows, strict=True):
         for entry, value in zip(row, values, strict=True):
-            entry[:] = np.ravel(value)
+            entry[:] = value
     return table

@@ -95,11 +95,10 @@ def _springs(
     terms = []
     on_loess = np.greater(grip.bearing_width, 0)
     if site.on_vlasov(case):
-        support = foundation.support_at(case, layout.x[cells.node])
+        springs = foundation.springs_at(case, layout.x[cells.node], compact=bool(on_loess.all()))
         if on_loess.all():
-            return support.springs()
-        knee = -support.settlement / support.compliance
-        terms = [Term(support.compliance, [1.0 * on_loess], [knee], straight=True)]
+            return springs
+        terms = [Term(1.0, [springs.size[:, 0] * on_loess], [springs.knee[:, 0]], straight=True)]
     elif strata:
         width = np.where(on_loess, grip.bearing_width, 1.0)
         columns = Columns.of(

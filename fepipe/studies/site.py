@@ -72,7 +72,7 @@ def strata_at(case: Case, x: Floats) -> list[loess.Stratum]:
 
 
 def _treated(strata: list[loess.Stratum], fill: Treatment) -> list[loess.Stratum]:
-    """A first stratum of fill, and what it leaves of the others. The fill has settled under its own weight."""
+    """A first stratum of fill, and what it leaves of the others. The fill has settled under its weight."""
     depth = np.minimum(fill.depth, strata[-1].bottom)
     law = loess.dry_law(fill.modulus, fill.poisson, GRAVITY * fill.density * depth)
     rest = [replace(s, top=np.maximum(s.top, depth), bottom=np.maximum(s.bottom, depth)) for s in strata]

@@ -1,10 +1,12 @@
 """The problems: the paper's own model, and a seeded design of cases in wide ground."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from verification.continuum.problem import GRAVITY, Floats, Layer, Problem, Settings, Soil
+from verification.continuum.law import INTACT_STIFFENING
+from verification.continuum.problem import GRAVITY, Buried, Floats, Layer, Problem, Settings, Soil
 
 COUNT = 48
 _DESIGN_SEED = 1
@@ -52,6 +54,48 @@ def wide_cases() -> list[Run]:
     return runs
 
 
+def beyond_cases() -> list[Run]:
+    """One plain case, and one change to it at a time that takes it outside the design."""
+    upper = Layer(6.0, Soil(1550, 9e6, 0.34, 45e3), Soil(1800, 3.5e6, 0.43, 45e3), 1.3)
+    lower = Layer(6.0, Soil(1680, 14e6, 0.34, 140e3), Soil(1860, 6.5e6, 0.41, 140e3), 1.3)
+    plain = Problem(0.72, 0.009, 1.2, (upper, lower), "line", 3.0, 45.0)
+
+    def soaked(change: Callable[[Soil, Soil], Soil]) -> Problem:
+        layers = [replace(own, soaked=change(own.dry, own.soaked)) for own in plain.layers if own.soaked]
+        return replace(plain, layers=tuple(layers))
+
+    def tabled(layer: Layer, collapse: float) -> Layer:
+        """The dry law, and a strain of `collapse` per pascal on top."""
+        dry, v = layer.dry, layer.dry.poisson
+        broken = (1 + v) * (1 - 2 * v) / ((1 - v) * dry.modulus)
+        first = broken / INTACT_STIFFENING + collapse
+        wet = replace(dry, density=dry.density + 200, modulus=dry.modulus * broken / first)
+        return replace(layer, soaked=wet, stiffening=first / (broken + collapse))
+
+    front = replace(plain, layers=(upper, replace(lower, soaked=None)))
+    covered = (replace(upper, thickness=3.0, soaked=None), replace(upper, thickness=3.0), lower)
+    buried = Buried(**{**vars(plain), "layers": covered, "width": 1.0})
+    deep = Layer(28.0, Soil(1800, 22e6, 0.33), Soil(1920, 12e6, 0.40), 1.3)
+    problems = {
+        "plain": plain,
+        "front-at-6-m": front,
+        "front-at-6-m-point": replace(front, source="point"),
+        "buried-3-m": buried,
+        "buried-3-m-point": replace(buried, source="point"),
+        "lab-curves": replace(plain, layers=(tabled(upper, 2e-7), tabled(lower, 1e-7))),
+        "stiff-lower-half": replace(plain, layers=(upper, Layer(6.0, Soil(1950, 50e6, 0.3)))),
+        "quarter-soaked-modulus": soaked(lambda _, wet: replace(wet, modulus=wet.modulus / 4)),
+        "dry-poisson-ratio": soaked(lambda dry, wet: replace(wet, poisson=dry.poisson)),
+        "angle-10": replace(plain, angle_deg=10.0),
+        "angle-70": replace(plain, angle_deg=70.0),
+        "width-80-m": replace(plain, width=80.0),
+        "ground-40-m": replace(plain, layers=(upper, lower, deep)),
+        "cover-4-m": replace(plain, cover=4.0),
+        "diameter-159-mm": replace(plain, diameter=0.159, wall=0.005),
+    }
+    return [Run(name, problem) for name, problem in problems.items()]
+
+
 def studies() -> dict[str, list[Run]]:
     """Every stored run. A run that repeats another with other settings has the same name."""
     cases = wide_cases()
@@ -79,6 +123,7 @@ def studies() -> dict[str, list[Run]]:
         "refinement": again([paper[1], *extremes], Settings(fineness=1.5)),
         "domain": again(extremes, Settings(extent=2.0)),
         "law": again([paper[1], *fit[::4]], Settings(law="vertical")),
+        "beyond": beyond_cases(),
     }
 
 

@@ -107,7 +107,7 @@ def grid_of(problem: Problem, settings: Settings) -> Grid:
 
 
 def _soaked_half_width(problem: Problem, depth: Floats) -> Floats:
-    return max(problem.width / 2, _APEX) + depth * problem.spread
+    return max(problem.width / 2, _APEX) + problem.widening(depth)
 
 
 def _divide(x: Floats, size: Floats, fineness: float) -> Floats:

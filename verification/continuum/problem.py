@@ -68,6 +68,10 @@ class Problem:
         """Growth of the soaked half-width per metre of depth."""
         return math.tan(math.radians(self.angle_deg))
 
+    def widening(self, depth: Floats) -> Floats:
+        """What the soaked half-width has gained at a depth."""
+        return depth * self.spread
+
     @property
     def half_length(self) -> float:
         """From the source to the pipe's end. Wide ground goes on well past the foot of the soaked zone."""
@@ -82,6 +86,15 @@ class Problem:
 
 
 @dataclass(frozen=True)
+class Buried(Problem):
+    """The source lies at the bottom of the first layer, which must have no soaked state."""
+
+    def widening(self, depth: Floats) -> Floats:
+        """What the soaked half-width has gained at a depth."""
+        return np.maximum(depth - self.layers[0].thickness, 0) * self.spread
+
+
+@dataclass(frozen=True)
 class Settings:
     """Element counts grow with `fineness` in each direction; `extent` scales the ground in plan."""
 
@@ -92,6 +105,7 @@ class Settings:
 
 def case_file(problem: Problem, title: str) -> dict[str, Any]:
     """The problem as a fepipe case file holds it. The steel stays elastic, so its strength is nominal."""
+    buried = {"depth": f"{problem.layers[0].thickness:g} m"} if isinstance(problem, Buried) else {}
     return {
         "format": 1,
         "title": title,
@@ -109,6 +123,7 @@ def case_file(problem: Problem, title: str) -> dict[str, Any]:
                 "at": f"{problem.half_length:g} m",
                 "width": f"{problem.width:g} m",
                 "angle": f"{problem.angle_deg:g} deg",
+                **buried,
             }
         ],
     }

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import skfem  # type: ignore[import-untyped]
+import skfem
 from scipy import sparse
 
 from verification.continuum.grid import Grid
