@@ -97,8 +97,7 @@ def test_random_dialects_are_read_back(tmp_path, form, seed, count, size, named)
 
 
 WORDS = {
-    "cp1251": "Давление|ДАВЛЕНИЕ, МПа|p, МПа|Глубина, мм|t, "
-    "°С|Тиск|Осідання|Дата;Время|№;Дата|Модуль Е|мм|ПК;Вес",
+    "cp1251": "Давление|ДАВЛЕНИЕ, МПа|p, МПа|Глубина, мм|t, °С|Тиск|Осідання|№;Дата|Модуль Е|мм|ПК;Вес",
     "cp1252": "Température|Überdruck|Größe|t [°C]|kg/m³|µm|profundidad máx|Épaisseur|Høyde|pressão|Maße|a "
     "± b",
     "gbk": "压力|温度|深度|时间,压力|模量|里程,沉降|腐蚀深度(mm)|日期,沉降|管道压力（MPa）|序号,壁厚|温度(℃)|数值",

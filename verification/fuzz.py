@@ -1,4 +1,4 @@
-"""A coverage-guided fuzz of the quantity parser and the table reader. It needs atheris, and is not part of CI.
+"""A coverage-guided fuzz of the quantity parser and the table reader. It needs atheris; CI does not.
 
     python -m verification.fuzz quantities -max_total_time=60
     python -m verification.fuzz tables -max_total_time=60
@@ -109,7 +109,7 @@ def main(arguments: list[str]) -> None:
         corpus = Path(folder, "corpus")
         corpus.mkdir()
         if arguments[0] == "quantities":
-            target = parse_quantity
+            target: Callable[[bytes], None] = parse_quantity
             seeds = [bytes([kind]) + text.encode() for kind in range(len(_KINDS)) for text in _QUANTITIES]
         else:
             target = table_reader(Path(folder, "table"))

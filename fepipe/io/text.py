@@ -17,7 +17,7 @@ _MARKS = (
 _CYRILLIC_WORD = re.compile(
     rb"[\xb0\xb9]?(?:[\xc0-\xdf\xa8\xaa\xaf\xb2]*|[\xc0-\xdf\xaa\xaf\xb2]{0,2}[\xe0-\xff\xb3\xb8\xba\xbf]+)"
 )
-"""In cp1251: capitals throughout, or at most two before small letters; perhaps after a degree or number sign."""
+"""In cp1251: all capitals, or at most two before small letters; perhaps after a degree or number sign."""
 
 
 def check_file(path: Path, limit: int) -> None:

@@ -1,6 +1,7 @@
 """Statistics of field records: the papers' tables, and synthetic records whose truth is known."""
 
 import functools
+from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 
@@ -112,9 +113,7 @@ def recovered(truth: Correlation, lines: int) -> tuple[float, float]:
     return float(np.mean([fit.alpha for fit in fits])), float(np.mean([fit.theta for fit in fits]))
 
 
-def _pick(
-    function: "functools._lru_cache_wrapper[tuple[float, float]]", which: int, *arguments: object
-) -> float:
+def _pick(function: Callable[..., tuple[float, float]], which: int, *arguments: object) -> float:
     return function(*arguments)[which]
 
 
@@ -136,20 +135,57 @@ GROUPS = [
         f"gives the same verdict. {FOUNDATION} use alpha and theta per metre, but fitted them per 20 m step. "
         "Their 15 lags include lag zero; fepipe's default of 15 does not.",
         [
-            Reference("Correlation of the intervals' means and deviations", f"{COMBINED}, Table 1", 0.931,
-                      lambda: intervals.correlation_of(MEANS, STDS), 0.001),
-            Reference("Coefficient of variation within the intervals, %", f"{_BY_HAND} 1", 0.84,
-                      lambda: 100 * intervals.mean_cov(MEANS, STDS), 0.01, printed=6.9),
-            Reference("Chi-square, with the printed probabilities", f"{_BY_HAND} 2", 25.0,
-                      lambda: _PRINTED.statistic, 0.03, printed=12.661),
-            Reference("Chi-square, with the normal fitted to the counts", f"{_BY_HAND} 2", 25.0,
-                      lambda: _own_pearson().statistic, 0.03, printed=12.661),
-            Reference("Its limit at 5 %", "Chi-square with 7 degrees of freedom", 14.07,
-                      lambda: _own_pearson().limit(0.05), 0.001, printed=14.1),
-            Reference("alpha per 20 m step, 14 lags", FOUNDATION, 0.4877, lambda: 20 * _fill(14).alpha, 0.005),
-            Reference("theta per 20 m step, 14 lags", FOUNDATION, 0.6431, lambda: 20 * _fill(14).theta, 0.005),
-            Reference("alpha per 20 m step, by default", FOUNDATION, 0.4877, lambda: 20 * _fill(None).alpha, 0.02),
-            Reference("theta per 20 m step, by default", FOUNDATION, 0.6431, lambda: 20 * _fill(None).theta, 0.02),
+            Reference(
+                "Correlation of the intervals' means and deviations",
+                f"{COMBINED}, Table 1",
+                0.931,
+                lambda: intervals.correlation_of(MEANS, STDS),
+                0.001,
+            ),
+            Reference(
+                "Coefficient of variation within the intervals, %",
+                f"{_BY_HAND} 1",
+                0.84,
+                lambda: 100 * intervals.mean_cov(MEANS, STDS),
+                0.01,
+                printed=6.9,
+            ),
+            Reference(
+                "Chi-square, with the printed probabilities",
+                f"{_BY_HAND} 2",
+                25.0,
+                lambda: _PRINTED.statistic,
+                0.03,
+                printed=12.661,
+            ),
+            Reference(
+                "Chi-square, with the normal fitted to the counts",
+                f"{_BY_HAND} 2",
+                25.0,
+                lambda: _own_pearson().statistic,
+                0.03,
+                printed=12.661,
+            ),
+            Reference(
+                "Its limit at 5 %",
+                "Chi-square with 7 degrees of freedom",
+                14.07,
+                lambda: _own_pearson().limit(0.05),
+                0.001,
+                printed=14.1,
+            ),
+            Reference(
+                "alpha per 20 m step, 14 lags", FOUNDATION, 0.4877, lambda: 20 * _fill(14).alpha, 0.005
+            ),
+            Reference(
+                "theta per 20 m step, 14 lags", FOUNDATION, 0.6431, lambda: 20 * _fill(14).theta, 0.005
+            ),
+            Reference(
+                "alpha per 20 m step, by default", FOUNDATION, 0.4877, lambda: 20 * _fill(None).alpha, 0.02
+            ),
+            Reference(
+                "theta per 20 m step, by default", FOUNDATION, 0.6431, lambda: 20 * _fill(None).theta, 0.02
+            ),
         ],
     ),
     Group(
@@ -158,8 +194,14 @@ GROUPS = [
         "The tolerance "
         "is three and a half standard errors of such a rate.",
         [
-            Reference(f"{test}, {family}, {record}", "The stated significance", 0.05,
-                      functools.partial(_pick, rejection_rates, which, family, record, 1000), 0.024, absolute=True)
+            Reference(
+                f"{test}, {family}, {record}",
+                "The stated significance",
+                0.05,
+                functools.partial(_pick, rejection_rates, which, family, record, 1000),
+                0.024,
+                absolute=True,
+            )
             for record in RECORDS
             for family in families.FAMILIES
             for which, test in enumerate(("Pearson", "Anderson-Darling"))
@@ -174,13 +216,26 @@ GROUPS = [
         "own. Twenty lines of each model have 1,500 samples at random chainages over 7.5 km.",
         [
             *(
-                Reference(f"Share of regimes found, {noise}", "The logs' own regimes", 1.0,
-                          functools.partial(share_found, lag_one, 50), tolerance)
-                for noise, lag_one, tolerance in (("independent noise", 0.0, 0.03), ("noise correlated by 0.6", 0.6, 0.1))
+                Reference(
+                    f"Share of regimes found, {noise}",
+                    "The logs' own regimes",
+                    1.0,
+                    functools.partial(share_found, lag_one, 50),
+                    tolerance,
+                )
+                for noise, lag_one, tolerance in (
+                    ("independent noise", 0.0, 0.03),
+                    ("noise correlated by 0.6", 0.6, 0.1),
+                )
             ),
             *(
-                Reference(f"Mean fitted {name}, {truth.model}, 1/m", "The lines' own model", getattr(truth, name),
-                          functools.partial(_pick, recovered, which, truth, 20), 0.1)
+                Reference(
+                    f"Mean fitted {name}, {truth.model}, 1/m",
+                    "The lines' own model",
+                    getattr(truth, name),
+                    functools.partial(_pick, recovered, which, truth, 20),
+                    0.1,
+                )
                 for truth in _TRUTHS
                 for which, name in enumerate(("alpha", "theta"))
                 if getattr(truth, name)
@@ -188,4 +243,4 @@ GROUPS = [
         ],
         slow=True,
     ),
-]  # fmt: skip
+]
