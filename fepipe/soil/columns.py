@@ -24,7 +24,7 @@ class Slab(NamedTuple):
 
 
 class Branch(NamedTuple):
-    """Strain `compliance * (s - stress)` in a `part` of some slabs; unless `straight`, only above `stress`."""
+    """Strain `compliance * (s - stress)` in a `part` of slabs. Only above `stress`, unless `straight`."""
 
     compliance: Value
     stress: Value

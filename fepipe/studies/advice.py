@@ -10,6 +10,7 @@ from fepipe.soil import loess
 from fepipe.studies import grip, site
 from fepipe.studies import layout as layouts
 from fepipe.studies.assembly import grip_along
+from fepipe.studies.checked_range import range_warnings
 from fepipe.studies.convergence import MeshCheck
 from fepipe.studies.loading import Loading, load_case
 from fepipe.studies.outputs import strain_capacities
@@ -23,7 +24,7 @@ STRETCH_EFFECT = 0.05
 def advice(loading: Loading, mesh: MeshCheck) -> list[str]:
     """Every warning on a solved case."""
     found = [*_mesh(mesh), *_ends(loading), *_steel(loading), *_geometry(loading), *_contact(loading)]
-    return [*loading.case.origin.warnings, *found, *_tables(loading.case)]
+    return [*loading.case.origin.warnings, *found, *_tables(loading.case), *range_warnings(loading)]
 
 
 def _mesh(mesh: MeshCheck) -> Iterator[str]:
@@ -35,7 +36,10 @@ def _mesh(mesh: MeshCheck) -> Iterator[str]:
             if mesh.automatic
             else "Leave the mesh to fepipe, or refine it."
         )
-        yield f"The mesh is too coarse: halving its elements changes stress, settlement or strain by {mesh.change:.1%}. {mend}"
+        yield (
+            "The mesh is too coarse: halving its elements changes stress, settlement or strain by "
+            f"{mesh.change:.1%}. {mend}"
+        )
 
 
 def _ends(loading: Loading) -> Iterator[str]:
@@ -75,19 +79,24 @@ def _steel(loading: Loading) -> Iterator[str]:
     )
     if not case.analysis.plasticity and summary["von_mises_mpa"] > strength:
         yield (
-            f"The stress of {peak:.0f} MPa passes the yield strength of {strength:.0f} MPa, so this elastic run "
-            "understates the strain. Turn on analysis.plasticity."
+            f"The stress of {peak:.0f} MPa passes the yield strength of {strength:.0f} MPa, so this elastic "
+            "run understates the strain. Turn on analysis.plasticity."
         )
     elif not case.analysis.plasticity and peak > strength:
         yield f"The longitudinal stress of {peak:.0f} MPa passes the yield strength of {strength:.0f} MPa."
     if case.analysis.plasticity and summary["max_compressive_strain"] > strain_capacities(case)[1]:
-        yield "The compressive strain passes its limit. A beam cannot wrinkle, so figures beyond that point are indicative."
+        yield (
+            "The compressive strain passes its limit. A beam cannot wrinkle, so figures beyond that point "
+            "are indicative."
+        )
     if (
         case.checks.compressive_strain is None
         and case.pipe.diameter > 120 * case.wall
         and "strain" in case.checks.codes
     ):
-        yield "The default compressive strain limit is meant for D/t up to 120. Give checks.compressive_strain."
+        yield (
+            "The default compressive strain limit is meant for D/t up to 120. Give checks.compressive_strain."
+        )
 
 
 def _geometry(loading: Loading) -> Iterator[str]:
@@ -112,8 +121,8 @@ def _geometry(loading: Loading) -> Iterator[str]:
     stress = max(gripped, held) * s.modulus / s.ea / 1e6
     if stress > max(STRETCH_EFFECT * loading.summary["longitudinal_mpa"], 5.0) or np.abs(slopes).max() > 0.1:
         yield (
-            f"The pipe deflects so far that its stretching, about {stress:.0f} MPa, is no longer small, and this "
-            "geometrically linear run leaves it out. Turn on analysis.large_displacement."
+            f"The pipe deflects so far that its stretching, about {stress:.0f} MPa, is no longer small, and "
+            "this geometrically linear run leaves it out. Turn on analysis.large_displacement."
         )
 
 
@@ -141,8 +150,9 @@ def _contact(loading: Loading) -> Iterator[str]:
         worst = int((usage * soil.bonded).argmax())
         if (usage * soil.bonded).max() > 1:
             yield (
-                f"Bonded contact: the soil {verb} with {load[worst, 0] / 1e3:.0f} kN/m, past its {name} limit of "
-                f'{load[worst, 0] / usage[worst, 0] / 1e3:.0f} kN/m. Compare with springs.contact = "limited".'
+                f"Bonded contact: the soil {verb} with {load[worst, 0] / 1e3:.0f} kN/m, past its {name} "
+                f"limit of {load[worst, 0] / usage[worst, 0] / 1e3:.0f} kN/m. Compare with springs.contact = "
+                '"limited".'
             )
     if assumed and (reached or not line.only_bends):
         yield f"{strength} Give springs.friction_angle and springs.cohesion."
@@ -155,6 +165,7 @@ def _tables(case: Case) -> Iterator[str]:
             stress = float(np.max(loess.overburden_at(strata, stratum.bottom, soaked=True)))
             if layer.collapsibility and stress > 1.05 * layer.collapsibility[-1][0]:
                 yield (
-                    f"{path}.collapsibility ends at {layer.collapsibility[-1][0] / 1e3:.0f} kPa, below the soaked "
-                    f"overburden of {stress / 1e3:.0f} kPa. Its last slope is carried on; add a point to be sure."
+                    f"{path}.collapsibility ends at {layer.collapsibility[-1][0] / 1e3:.0f} kPa, below the "
+                    f"soaked overburden of {stress / 1e3:.0f} kPa. Its last slope is carried on; add a point "
+                    "to be sure."
                 )

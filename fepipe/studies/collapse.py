@@ -9,7 +9,7 @@ from fepipe.case.model import Case
 from fepipe.codes import snip_2_02_01_83 as code
 from fepipe.soil import loess
 from fepipe.soil.columns import Columns
-from fepipe.studies import site
+from fepipe.studies import foundation, site
 
 _SLICES = 200
 
@@ -38,9 +38,11 @@ def collapse_at(case: Case, edges: Floats, sublayers: tuple[int, ...]) -> Collap
         columns = Columns.of(strata, sublayers, water, edges, underside, 1.0)
         return float(columns.springs().curves(1).free_field[0])
 
-    softening = settlement(strata) - settlement(
-        [replace(stratum, soaked=None, collapse=None) for stratum in strata]
-    )
+    if site.on_vlasov(case):
+        wet, stiff = (foundation.free_field_at(case, np.array([at]), softens) for softens in (True, False))
+        softening = float(wet[0] - stiff[0])
+    else:
+        softening = settlement(strata) - settlement([replace(s, soaked=None, collapse=None) for s in strata])
     wide, deepest = 0.0, 0.0
     for stratum in strata:
         top, bottom = (

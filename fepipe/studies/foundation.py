@@ -39,3 +39,12 @@ def springs_at(
 def free_field_at(case: Case, x: Floats, softens: bool = True) -> Floats:
     """The settlement at the depth of the pipe's axis, without the pipe. The case must hold no samples."""
     return springs_at(case, x, softens=softens).curves(x.size).free_field
+
+
+def tail_of(case: Case) -> float:
+    """How far along the pipe the ground may settle past the foot of a soaked zone."""
+    tails = [
+        np.max(site.strata_at(case, np.atleast_2d(zone.at))[-1].bottom / np.sin(zone.crossing))
+        for zone in (case.soaking if site.on_vlasov(case) else ())
+    ]
+    return vlasov.OUTER_REACH * float(max(tails, default=0.0))

@@ -8,7 +8,7 @@ import numpy as np
 from fepipe.arrays import Floats, Value
 from fepipe.case.model import Case
 from fepipe.fe import mesh
-from fepipe.studies import site
+from fepipe.studies import foundation, site
 from fepipe.studies.assembly import Layout, cuts_of, line_of
 
 MAX_ELEMENTS = 2_000_000
@@ -68,8 +68,9 @@ def extended(case: Case, layout: Layout, spread: Case | None = None) -> Layout:
     grading = _grading(spread or case, scales)
     ends = [(0.0, 0.0, x[1] - x[0]), (case.length, case.length, x[-1] - x[-2])]
     grading = mesh.Grading([*grading.stretches, *ends], scales.coarse)
-    first = min(start for start, _, _ in grading.stretches) - scales.decay
-    last = max(end for _, end, _ in grading.stretches) + scales.decay
+    beyond = scales.decay + foundation.tail_of(spread or case)
+    first = min(start for start, _, _ in grading.stretches) - beyond
+    last = max(end for _, end, _ in grading.stretches) + beyond
     _check_size(
         case,
         "line.ends",
@@ -183,7 +184,7 @@ def _boreholes(case: Case) -> Floats:
 
 def _sublayers(case: Case, spread: Case, about: int | None = None) -> tuple[int, ...]:
     """The count for each layer: as the case asks, or `about` so many in all."""
-    if not site.has_loess(case):
+    if not site.has_loess(case) or site.on_vlasov(case):
         return ()
     underside = site.underside(spread)
     depths = [
