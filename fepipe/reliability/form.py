@@ -12,6 +12,7 @@ from fepipe.reliability.outcome import DesignPoint, Estimate
 from fepipe.reliability.problem import Problem
 from fepipe.reliability.space import FARTHEST
 
+_WAVES = 5
 _ITERATIONS = 60
 _DIFFERENCE = 1e-4
 _ON_SURFACE = 1e-4
@@ -41,15 +42,36 @@ class Search:
 
 
 def search(problem: Problem, allowed: int, scouted: Floats | None = None) -> Search:
-    """Iterate from the origin and from points on the surface, all starts side by side."""
+    """Iterate from the origin and from points on the surface, in waves.
+
+    Each later wave starts from points that no design point so far accounts for.
+    """
     size, stop = problem.size, problem.evaluations + min(allowed, problem.left)
     origin_fails = bool(problem(np.zeros((1, size)))[0] < 0)
     if scouted is None:
         scouted = scouting.scout(problem, origin_fails)
-    cost = size + 1 + _LENGTHS.size
-    starts = max(min((stop - problem.evaluations) // (15 * cost), 12, 4_000_000 // size**2), 1)
+    affordable = (stop - problem.evaluations) // (15 * (size + 1 + _LENGTHS.size))
+    starts = max(min(affordable, 12, 4_000_000 // size**2), 1)
     u = np.concatenate([np.zeros((1, size)), scouting.spread_out(scouted, starts - 1)])
-    found, stranded, unfinished = [u[:0]], [u[:0]], u[:0]
+    points = stranded = u[:0]
+    for _ in range(_WAVES):
+        before = len(points)
+        points, stuck = _iterate(problem, u, points, origin_fails, stop)
+        stranded, distances = np.concatenate([stranded, stuck]), np.linalg.norm(points, axis=1)
+        unexplained = (scouted @ points.T < distances * (distances - 0.3)).all(axis=1)
+        scouted = scouted[unexplained & _far_from(scouted, u, 1e-9)]
+        u = scouting.spread_out(scouted, starts)
+        if len(points) == before or not len(u):
+            break
+    return Search(points, _distinct(stranded), origin_fails)
+
+
+def _iterate(
+    problem: Problem, u: Floats, known: Floats, origin_fails: bool, stop: int
+) -> tuple[Floats, Floats]:
+    """All starts side by side. Returns the `known` design points with the new ones, and the stranded."""
+    size, cost = problem.size, problem.size + 1 + _LENGTHS.size
+    found, stranded, unfinished = [known], [u[:0]], u[:0]
     for _ in range(_ITERATIONS):
         if not len(u) or problem.evaluations + len(u) * cost > stop:
             break
@@ -87,8 +109,7 @@ def search(problem: Problem, allowed: int, scouted: Floats | None = None) -> Sea
         u, near_surface = trials[rows, best], np.abs(offs[rows, best]) < 0.05
         better &= (np.linalg.norm(u, axis=1) < 3 * FARTHEST) & _far_from(u, np.concatenate(found), 0.1)
         u, unfinished = u[better], u[better & near_surface]
-    stranded.append(unfinished)
-    return Search(_distinct(np.concatenate(found)), _distinct(np.concatenate(stranded)), origin_fails)
+    return _distinct(np.concatenate(found)), np.concatenate([*stranded, unfinished])
 
 
 def _far_from(points: Floats, others: Floats, gap: float) -> Flags:

@@ -1,5 +1,176 @@
-"""Reference results."""
+"""The random-foundation and the combined-stress paper."""
 
-from verification.reference import Group
+from functools import cache, partial
+from typing import Any
 
-GROUPS: list[Group] = []
+import fepipe
+from fepipe.reliability.linear import safety_index
+from fepipe.studies.combined import combined
+from fepipe.studies.estimation import Settings
+from fepipe.studies.field_check import LEVELS, FieldCheck, field_check
+from fepipe.studies.spectral import Spectral, spectral
+from fepipe.studies.workers import workers_of
+from verification.reference import Group, Reference
+
+_SECTIONS = {
+    1: {},
+    2: {"pipe.wall": "9.6 mm", "line.length": "6036 m", "loads.0.intensity.mean": "34.82 kN/m"},
+}
+_PER_METRE = {
+    "loads.0.intensity.field.alpha": "0.024385 1/m",
+    "loads.0.intensity.field.theta": "0.032155 1/m",
+}
+_TABLE_3 = (
+    ("deviation of the moment, kN m", "moment_std_knm", (159.4, 161.6), (149.3, 151.4)),
+    ("mean axial force, kN", "axial_force_mean_kn", (4900, 4900), (4523, 4523)),
+    ("its deviation, kN", "axial_force_std_kn", (1061, 924), (932.9, 797)),
+    ("effective frequency, 1/m", "longitudinal.effective_frequency_per_m", (0.324, 0.321), (0.334, 0.332)),
+    ("bandwidth factor", "longitudinal.bandwidth_factor", (1.957, 1.965), (1.927, 1.934)),
+    ("characteristic maximum", "longitudinal.characteristic_maximum", (2.893, 2.889), (3.409, 3.405)),
+    ("beta, strength", "longitudinal.beta", (5.666, 6.03), (5.396, 5.79)),
+    ("deviation of the settlement, mm", "settlement_std_mm", (7.413, 7.375), (7.464, 7.426)),
+    ("beta, settlement", "settlement.beta", (13.49, 13.56), (13.39, 13.47)),
+)
+_RESCALED = (
+    ("deviation of the settlement, mm", "settlement_std_mm", 24.6, 24.3),
+    ("beta, settlement", "settlement.beta", 4.07, 4.11),
+)
+
+
+@cache
+def _theory(section: int, per_metre: bool = False) -> Spectral:
+    return spectral(fepipe.load("random-foundation", _SECTIONS[section] | (_PER_METRE if per_metre else {})))
+
+
+def _figure(section: int, key: str, per_metre: bool = False) -> float:
+    data, (state, _, name) = _theory(section, per_metre).to_dict(), key.rpartition(".")
+    return float(data["limit_states"][state][name] if state else data[name])
+
+
+@cache
+def _simulated(samples: int) -> FieldCheck:
+    with workers_of() as pool:
+        return field_check(_theory(1), samples, 1, pool)
+
+
+def _ratio(level: int, formula: str) -> float:
+    maximum = _simulated(20_000).maxima[level]
+    return float(getattr(maximum, formula) / maximum.simulated)
+
+
+@cache
+def _cells() -> dict[tuple[int, float], Any]:
+    table = combined(fepipe.load("combined-stress"), Settings("form")).table
+    return {(round(cell.diameter_mm), round(cell.pressure_mpa, 1)): cell for cell in table}
+
+
+def _beta(diameter: int, pressure: float) -> float:
+    return float(_cells()[diameter, pressure].beta_linear)
+
+
+GROUPS = [
+    Group(
+        "The random foundation",
+        "Pichugin and Vynnykov (2014), Table 3, by `spectral random-foundation`. "
+        "Expected figures were recomputed independently from the paper's inputs. "
+        "Its deviation of the axial force adds two independent parts, which add in squares; with its value "
+        "beta is 5.84 and 5.59, and the rest of the gap is unexplained. "
+        "It fits alpha and theta per 20 m step and then uses them per metre. The last rows show what that hides.",
+        [
+            *(
+                Reference(
+                    f"Section {n}: {name}",
+                    "recomputed",
+                    expected,
+                    partial(_figure, n, key),
+                    0.005,
+                    printed=printed,
+                )
+                for name, key, *pairs in _TABLE_3
+                for n, (printed, expected) in enumerate(pairs, 1)
+            ),
+            *(
+                Reference(
+                    f"Section {n}, true alpha and theta: {name}",
+                    "recomputed",
+                    expected,
+                    partial(_figure, n, key, True),
+                    0.005,
+                )
+                for name, key, *values in _RESCALED
+                for n, expected in enumerate(values, 1)
+            ),
+        ],
+    ),
+    Group(
+        "A random load on the finite-element model",
+        "Section 1 again, as 128 simulated lines. They carry the axial force, which the spectra leave out.",
+        [
+            Reference(
+                "Deviation of the moment, kN m",
+                "spectral",
+                161.6,
+                lambda: _simulated(128).moment_std_knm,
+                0.03,
+            ),
+            Reference(
+                "Deviation of the settlement, mm",
+                "spectral",
+                7.375,
+                lambda: _simulated(128).settlement_std_mm,
+                0.03,
+            ),
+        ],
+    ),
+    Group(
+        "Upcrossings against simulated maxima",
+        "The probability that the largest moment passes a level, by formula, over its share among 20,000 "
+        "simulated lines. The paper's equation 11 divides the crossings by the bandwidth factor, and so "
+        "gives about half the true probability at high levels. Rice's rate does not. `spectral` prints both.",
+        [
+            Reference(
+                f"{label}, at {level:g} deviations", "simulation", 1.0, partial(_ratio, i, formula), tolerance
+            )
+            for label, formula, tolerance in (("Paper", "paper", None), ("Rice", "rice", 0.25))
+            for i, level in enumerate(LEVELS)
+        ],
+        slow=True,
+    ),
+    Group(
+        "Combined stress",
+        "Pichugin and Zyma (2014). "
+        "Its Table 3 lacks its inputs, so `combined combined-stress` has assumed ones, and only the trends "
+        "compare. Both show small pipes at low pressure to be the safest, because their wall is the least "
+        "allowed, and both level off where the code sizes the wall. The printed derivatives do not follow from its equation 4; fepipe's own are tested against finite "
+        "differences.",
+        [
+            Reference(
+                "beta of a probability of 1e-6",
+                "closed form",
+                4.753,
+                lambda: safety_index(1e-6),
+                0.0005,
+                printed=5.05,
+            ),
+            *(
+                Reference(
+                    f"beta, {d} mm at {p:g} MPa",
+                    "Table 3",
+                    printed,
+                    partial(_beta, d, p),
+                    None,
+                    printed=printed,
+                )
+                for d, p, printed in (
+                    (720, 3.5, 6.20),
+                    (720, 6.0, 5.61),
+                    (820, 3.5, 5.85),
+                    (1020, 3.5, 5.49),
+                    (1020, 6.0, 5.48),
+                    (1220, 3.5, 5.45),
+                    (1220, 6.0, 5.43),
+                )
+            ),
+        ],
+    ),
+]
