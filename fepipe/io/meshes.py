@@ -1,4 +1,4 @@
-"""Straight line meshes from Gmsh, VTU and Abaqus files, through meshio."""
+"""Straight line meshes from Gmsh and VTU files, through meshio, and from Abaqus files."""
 
 import contextlib
 import io
@@ -12,6 +12,7 @@ import numpy as np
 
 from fepipe.arrays import Floats, Ints
 from fepipe.errors import InputError
+from fepipe.io.abaqus import read_abaqus
 from fepipe.io.text import check_file, detect_encoding
 
 MAX_BYTES = 300_000_000
@@ -66,6 +67,8 @@ def _read(path: Path) -> tuple[Any, list[str]]:
     check_file(path, MAX_BYTES)
     try:
         data, notes = _mended(path, name)
+        if name == "abaqus":
+            return read_abaqus(path, data.decode()), notes
         # meshio.read would exit the program on a bad file, and its readers print their doubts.
         with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()):
             copy = Path(folder, "mesh" + path.suffix)
@@ -74,7 +77,7 @@ def _read(path: Path) -> tuple[Any, list[str]]:
     except InputError:
         raise
     except (Exception, SystemExit):
-        raise InputError(f"{path} cannot be read as a {name} mesh. Export it again.") from None
+        raise InputError(f"{path} cannot be read as a mesh in the {name} format. Export it again.") from None
 
 
 def _mended(path: Path, name: str) -> tuple[bytes, list[str]]:
@@ -83,13 +86,6 @@ def _mended(path: Path, name: str) -> tuple[bytes, list[str]]:
     if name == "vtu" or re.search(rb"\$MeshFormat\s+\S+ 1 ", data[:100]):  # XML, or binary
         return data, []
     text = re.sub(r"\r\n?", "\n", data.decode(detect_encoding(data)))
-    if name == "abaqus" and (
-        word := re.search(r"(?im)^\s*\*(ELGEN|NGEN|NFILL|NCOPY|ELCOPY|INCLUDE)\b", text)
-    ):
-        raise InputError(
-            f"{path} uses *{word[1].upper()}, which is not read. "
-            "Export it with every node and element listed."
-        )
     notes: list[str] = []
     if name == "gmsh" and re.match(r"\s*\$MeshFormat\s+2", text):
         text, notes = _renumbered(path, text)

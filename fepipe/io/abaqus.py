@@ -1,0 +1,90 @@
+"""Nodes, elements and element sets of an Abaqus input file.
+
+meshio's reader knows no pipe elements, keeps only the last *NODE block, and gives an *ELEMENT block's set
+to another block in silence. So this one reads the few keywords of a line mesh itself.
+"""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepipe.errors import InputError
+
+_UNREAD = ("ELGEN", "NGEN", "NFILL", "NCOPY", "ELCOPY", "NMAP", "SYSTEM", "INCLUDE")
+_LINE_TYPE = re.compile(r"(B\d\d|PIPE\d\d|ELBOW\d\d|T\dD\d|FRAME\dD)[A-Z]*")
+
+
+def read_abaqus(path: Path, text: str) -> Any:
+    """A `meshio.Mesh` with one block of lines, each between the end nodes of its element."""
+    import meshio
+
+    nodes: dict[int, list[float]] = {}
+    elements: dict[int, list[int]] = {}
+    sets: dict[str, set[int]] = {}
+    for keyword, options, rows in _blocks(path, text):
+        if keyword == "NODE":
+            for number, *place in rows:
+                if int(number) in nodes:
+                    raise InputError(f"{path} has node {number} twice. Export the pipe as a single part.")
+                nodes[int(number)] = [float(value or 0) for value in (*place, "", "")[:3]]
+        elif keyword == "ELEMENT":
+            if not _LINE_TYPE.fullmatch(options["TYPE"].upper()):
+                raise InputError(
+                    f"{path} has {options['TYPE']} elements, which are not lines. "
+                    "Mesh the pipe's axis alone, with beam, pipe or truss elements."
+                )
+            # A beam in space may name a further node, for its orientation.
+            last = 3 if re.match(r"(B|PIPE|ELBOW)\d2|T\dD3", options["TYPE"].upper()) else 2
+            elements |= {int(row[0]): [int(node) for node in row[1 : last + 1]] for row in rows}
+            if "ELSET" in options:
+                sets.setdefault(options["ELSET"], set()).update(int(row[0]) for row in rows)
+        elif keyword == "ELSET":
+            sets.setdefault(options["ELSET"], set()).update(
+                _members(rows, "GENERATE" in options, sets, elements)
+            )
+
+    middles = {node for element in elements.values() for node in element[1:-1]}
+    index = {number: place for place, number in enumerate(n for n in nodes if n not in middles)}
+    pairs = [[index[element[0]], index[element[-1]]] for element in elements.values()]
+    members = {name: [np.flatnonzero([e in chosen for e in elements])] for name, chosen in sets.items()}
+    return meshio.Mesh(
+        [nodes[number] for number in index], [("line", pairs)] * bool(pairs), cell_sets=members
+    )
+
+
+def _members(
+    rows: list[list[str]], generate: bool, sets: dict[str, set[int]], elements: dict[int, list[int]]
+) -> list[int]:
+    if generate:
+        runs = [range(int(first), int(last) + 1, int(step[0]) if step else 1) for first, last, *step in rows]
+        return [element for element in elements if any(element in run for run in runs)]
+    named = {name.upper(): members for name, members in sets.items()}
+    words = (word.strip('"') for row in rows for word in row)
+    return [element for word in words for element in ([int(word)] if word.isdigit() else named[word.upper()])]
+
+
+def _blocks(path: Path, text: str) -> Iterator[tuple[str, dict[str, str], list[list[str]]]]:
+    """Each keyword with its options and rows, but not an assembly's own reference points."""
+    instances, in_assembly = 0, False
+    for block in re.split(r"(?m)^[ \t]*\*", re.sub(r"(?m)^[ \t]*\*\*.*", "", text))[1:]:
+        (keyword, *typed), *rows = (
+            [word.strip() for word in line.rstrip(", \t").split(",")]
+            for line in block.splitlines()
+            if line.strip()
+        )
+        keyword = keyword.upper()
+        pairs = (option.partition("=") for option in typed)
+        options = {key.strip().upper(): value.strip(' "') for key, _, value in pairs}
+        instances += keyword == "INSTANCE"
+        if keyword in _UNREAD or instances > 1 or (keyword in ("NODE", "ELEMENT") and "INPUT" in options):
+            raise InputError(
+                f"{path} uses *{keyword} in a way that is not read. "
+                "Export one part, with every node and element listed."
+            )
+        if keyword in ("ASSEMBLY", "INSTANCE", "END INSTANCE"):
+            in_assembly = keyword != "INSTANCE"
+        if not (in_assembly and keyword == "NODE"):
+            yield keyword, options, rows
