@@ -22,6 +22,8 @@ MAX_STEPS = 2000
 SHORTEST_STEP = 1e-4
 SNAP = 0.01
 """A settlement this many diameters from its prediction, in the shortest step, is a snap."""
+RUNAWAY = 1e5
+"""A correction of this many diameters comes from a tangent that only rounding keeps positive definite."""
 
 
 def force_scale(s: Structure, state: State) -> float:
@@ -78,7 +80,7 @@ def equilibrate(
 
         # Away from equilibrium an indefinite tangent proves nothing. Stiffen it until it points downhill.
         damping = 1e-9 * s.ei / s.diameter**3
-        while not stable:
+        while not stable or max(direction.max(), -direction.min()) > RUNAWAY * s.diameter:
             status = UNSTABLE
             if damping > s.ei / s.diameter**3:
                 return status, state, iteration

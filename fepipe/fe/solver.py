@@ -71,7 +71,7 @@ def failure(status: int, state: State) -> AnalysisError:
         stage, level, where = "ground", moved, f"{moved:.1%} of the ground's movement and the loads"
     if status == newton.STUCK:
         return AnalysisError(f"The iteration found no equilibrium beyond {where}.")
-    if stage == "operation" or state.forces[0].max() > 0:
+    if stage == "operation" or state.forces[0].max() > 0.01 * np.abs(state.forces[1]).max():
         what, mend = "buckles", "Lower the temperature rise or the pressure, or give the pipe more support."
     else:
         what, mend = "collapses", "The soil or the steel cannot carry the load."

@@ -30,6 +30,8 @@ def advice(loading: Loading, mesh: MeshCheck) -> list[str]:
 def _mesh(mesh: MeshCheck) -> Iterator[str]:
     if mesh.change is None and mesh.automatic:
         yield "The automatic mesh could not be refined further, so its convergence is not confirmed."
+    elif mesh.change is None and mesh.finer_elements is not None:
+        yield "With its elements halved, this line has no stable solution. Leave the mesh to fepipe."
     elif mesh.change is not None and mesh.change > MESH_EFFECT:
         mend = (
             "Strain that gathers in a hinge may need more steel.hardening."

@@ -33,6 +33,7 @@ def collapse_at(case: Case, edges: Floats, sublayers: tuple[int, ...]) -> Collap
     """The collapse of the one cell between two `edges`. The case must hold no samples."""
     at, underside = float(edges.mean()), site.underside(case)
     strata, water = site.strata_at(case, np.array([[at]])), site.water_of(case)
+    water = replace(water, zones=[z for z in water.zones if edges[z.cells(edges, strata[-1].bottom)].size])
 
     def settlement(strata: list[loess.Stratum]) -> float:
         columns = Columns.of(strata, sublayers, water, edges, underside, 1.0)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepipe.case.model import Case
-from fepipe.errors import AnalysisError
+from fepipe.errors import AnalysisError, InstabilityError
 from fepipe.fe import mesh
 from fepipe.studies import layout as layouts
 from fepipe.studies.assembly import Layout
 from fepipe.studies.loading import Loading, load_case
 
-STRESS_TOLERANCE = 0.004
+STRESS_TOLERANCE = 0.003
 """The error falls with the square of the element length, so it is about 4/3 of the change on halving."""
 YIELDED_TOLERANCE = 0.015
 """For strains past yield, which gather in a short hinge."""
@@ -35,7 +35,7 @@ class MeshCheck:
     sublayers: int
     shortest_element_m: float
     change: float | None
-    """None if no finer mesh was solved."""
+    """None if no finer mesh was tried, or if the one of `finer_elements` had no solution."""
     finer_elements: int | None = None
     finer_sigma_dif_mpa: float | None = None
 
@@ -48,7 +48,8 @@ def converge(
     If `finer_still`, the mesh that confirmed an automatic one is taken in its place.
     """
     automatic = case.line.element is None and case.line.mesh is None
-    loading = load_case(case, layouts.first_layout(case, spread), watch)
+    first = layouts.first_layout(case, spread)
+    loading = _confirmed(case, first, watch) if automatic else load_case(case, first, watch)
     for remaining in range(_ROUNDS if automatic else 0, -1, -1):
         layout = _finer(loading, everywhere=spread is not None)
         if layout is None or (not automatic and loading.layout.x.size > _LARGEST_CHECKED):
@@ -58,7 +59,7 @@ def converge(
         except AnalysisError:
             if automatic:
                 raise
-            break
+            return loading, _report(loading, automatic, None, layout.x.size - 1, None)
         change = max(
             abs(finer.summary[key] - loading.summary[key]) / max(finer.summary[key], floor)
             for key, floor in _FLOORS.items()
@@ -72,6 +73,24 @@ def converge(
             )
         loading = finer
     return loading, _report(loading, automatic, None, None, None)
+
+
+def _confirmed(case: Case, layout: Layout, watch: bool) -> Loading:
+    """A loss of stability is believed once a mesh twice as fine shows it at the same load."""
+    level, tries = np.inf, 3
+    while True:
+        try:
+            return load_case(case, layout, watch)
+        except InstabilityError as error:
+            chosen = np.diff(layout.x) >= 2 * layouts.SHORTEST * case.pipe.diameter
+            layout, tries = Layout(mesh.bisected(layout.x, chosen), layout.sublayers), tries - 1
+            if (
+                abs(error.level - level) <= 0.01 * error.level
+                or not tries
+                or layout.x.size > _LARGEST_CHECKED
+            ):
+                raise
+            level = error.level
 
 
 def _report(

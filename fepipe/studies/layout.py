@@ -7,6 +7,7 @@ import numpy as np
 
 from fepipe.arrays import Floats, Value
 from fepipe.case.model import Case
+from fepipe.codes.wall_stress import von_mises
 from fepipe.fe import mesh
 from fepipe.studies import foundation, site
 from fepipe.studies.assembly import Layout, cuts_of, line_of
@@ -120,6 +121,9 @@ def scales_of(case: Case) -> Scales:
     if not (case.boreholes or any(entry.shift for entry in case.ground)):
         compression = max(-float(line.tube.restrained_force), 1.0)
         still = max(still, min(float(ei / compression) ** 0.5, 2 * longest))
+    if von_mises(line.tube.hoop, line.tube.restrained_stress) >= line.yield_strength:
+        still = 0.5 * shortest * max(float(line.hardening), 1e-3) ** 0.25  # the whole line has yielded
+        fine = max(min(fine, still), 2 * SHORTEST * diameter)
     return Scales(float(fine), float(max(still, fine)), 1.5 * longest + span, 9 * longest + span)
 
 

@@ -40,7 +40,7 @@ def on_linear_springs(changes: dict[str, Any]) -> fepipe.Result:
 def heated(force: float) -> dict[str, str]:
     """The change that compresses the restrained pipe with a force."""
     rise = force / (MODULUS * AREA * EXPANSION)
-    return {"operation.tie_in_temperature": "1000 K", "operation.temperature": f"{1000 + rise} K"}
+    return {"operation.tie_in_temperature": "280 K", "operation.temperature": f"{280 + rise} K"}
 
 
 def _step_moment() -> float:

@@ -102,10 +102,10 @@ model is also 12 to 15 % above them at an offset of one diameter.""",
     ),
     Group(
         f"{CASES} plausible cases",
-        """Seeded cases from `verification/plausible.py`, solved with default settings: pipes of 219 to 1420 mm,
-movements up to 2 m, every spring model, ground shape but a survey, load, end and analysis switch. Statics is
-checked from the result's arrays alone. Those give the axial force at the nodes, which limits that check to
-about half a per cent.""",
+        """Seeded cases from `verification/plausible.py`, with default settings: pipes of 219 to 1420 mm,
+movements up to 2 m, and the spring models, ground shapes, loads, ends and analysis switches drawn at random.
+Statics is checked from the result's arrays alone. Those give the axial force at the nodes, which limits that
+check to about half a per cent.""",
         [
             Reference(name, source, 0, partial(_over_plausible, key), tolerance, absolute=True, at_most=True)
             for name, source, key, tolerance in (

@@ -88,8 +88,8 @@ def _live(seed: int) -> Reference:
 GROUPS = [
     Group(
         "OpenSeesPy: stored cases",
-        """The files of `verification/cases`, with the automatic mesh. The stored answers come from 0.1 m elements,
-400 steps and, where the case asks, corotational beams with 64 fibres.""",
+        """The files of `verification/cases`, with the automatic mesh. The stored answers come from
+0.1 m elements, 400 steps and, where the case asks, corotational beams with 64 fibres.""",
         [
             Reference(
                 f"`{name}`: {_LABELS[key]}",

@@ -54,7 +54,7 @@ _OPEN_INPUTS = {
 GROUPS = [
     Group(
         "Local soaking: the published case",
-        """`fepipe solve poltava` against the paper's three-dimensional Ansys model. The bearing width of 1.5 m
+        """`fepipe solve poltava` against the paper's three-dimensional Ansys model. The bearing width
 is calibrated on the first two rows, so they are no independent proof. The paper gives neither the pipe's
 depth nor the source's width, and its 268 MPa needs a pressure factor of 1.05.""",
         [
@@ -68,8 +68,8 @@ depth nor the source's width, and its 268 MPa needs a pressure factor of 1.05.""
     ),
     Group(
         "Local soaking: a separate program of the same spring model",
-        """The prototype was written before fepipe and shares no code with it. The later rows vary the two inputs
-that the paper leaves open, the bearing width and the angle of the cone.""",
+        """The prototype was written before fepipe and shares no code with it. The later rows vary two
+inputs that the paper leaves open, the bearing width and the angle of the cone.""",
         [
             *(
                 Reference(name, "prototype", expected, partial(_figure, key), 0.01)
