@@ -35,14 +35,14 @@ def load(case: str | os.PathLike[str], overrides: Mapping[str, Any] | None = Non
     path = Path(case)
     if not os.path.isfile(path) and path.name == str(case) and not path.suffix:  # noqa: PTH113  # never raises
         path = examples.path_of(path.name)
-    text = read_text(path, MAX_BYTES)
+    text = read_text(path, MAX_BYTES).replace("\u00a0", " ")  # as pasted from a page; TOML has no such space
     try:
         typed = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path.name} is not valid TOML: {str(error)[:200]}. "
-            'A value with a unit goes in straight quotes, as in wall = "9.6 mm".'
-        ) from None
+        mend = 'A value with a unit goes in straight quotes, as in wall = "9.6 mm".'
+        if "Unescaped" in str(error) or "hex value" in str(error):
+            mend = 'Write a path with forward slashes, as in "C:/data/survey.csv".'
+        raise InputError(f"{path.name} is not valid TOML: {str(error)[:200]}. {mend}") from None
     return validate(Origin(path.name, typed, path.parent, (path,)), overrides or {})
 
 
