@@ -113,12 +113,9 @@ def test_with_no_ground_movement_bending_adds_nothing(load):
     assert pf(result, "burst")[-1] > 0.01
 
 
-@pytest.mark.parametrize("plastic", [False, True])
-def test_the_stress_is_that_at_the_defects_chainage_and_clock(load, plastic):
+def test_the_stress_is_that_at_the_defects_chainage_and_clock(load):
     places = [(12, 30), (6, 30), (3, 30), (2, 30), (None, 30), (12, 44.5)]
-    case = load(
-        TROUGH + GROWTH + "".join(defect(*place) for place in places), **{"analysis.plasticity": plastic}
-    )
+    case = load(TROUGH + GROWTH + "".join(defect(*place) for place in places))
     solved = fepipe.solve(case)
     sag, hog = np.interp([30, 44.5], solved.x, solved.stress_bottom - solved.stress_top) / 2e6
     assert sag > 20 and hog < -10
@@ -127,6 +124,17 @@ def test_the_stress_is_that_at_the_defects_chainage_and_clock(load, plastic):
     found = {(None if math.isnan(s.clock_h) else s.clock_h, s.at_m): s.longitudinal_mpa[0] for s in states}
     expected = [AXIAL - sag, AXIAL + sag, AXIAL, AXIAL - sag / 2, AXIAL - sag, AXIAL - hog]
     assert [found[place] for place in places] == pytest.approx(expected, abs=0.1)
+
+
+def test_where_the_steel_has_yielded_the_stress_follows_the_strain(load):
+    changes = {"analysis.plasticity": True, "ground.0.settlement": "300 mm", "ground.0.inflection": "6 m"}
+    case = load(TROUGH + GROWTH + defect(), **changes)
+    solved = fepipe.solve(case)
+    with workers_of(1) as pool:
+        (state,) = module._Clock(random_evaluator(random_inputs(case)), pool, Settings()).defects(10)
+    unrelieved = 210e3 * solved.strain_top[30] + 0.3 * 5 * 996 / 24
+    assert state.longitudinal_mpa[0] == pytest.approx(unrelieved, rel=0.01)
+    assert unrelieved < 1.5 * solved.stress_top[30] / 1e6
 
 
 def test_general_loss_thins_the_wall_that_the_solver_sees(load):

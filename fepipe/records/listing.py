@@ -23,7 +23,16 @@ from fepipe.io.tables.reader import Rows, Table, open_table
 MAX_DEFECTS = 500_000
 USUAL_NAMES = {
     "at": ("at", "chainage", "distance", "log distance", "odometer", "дистанция"),
-    "depth": ("depth", "max depth", "peak depth", "pit depth", "глубина", "глибина"),
+    "depth": (
+        "depth",
+        "max depth",
+        "peak depth",
+        "pit depth",
+        "depth %",
+        "depth (%wt)",
+        "глубина",
+        "глибина",
+    ),
     "length": ("length", "axial length", "длина", "довжина"),
     "width": ("width", "ширина"),
     "clock": ("clock", "o'clock", "clock position", "orientation"),
@@ -158,7 +167,7 @@ def _lengths(rows: Rows, heading: Heading, stated: str | None, mend: str) -> Flo
 
 def _depths(rows: Rows, heading: Heading, wall: float | Floats, stated: str | None, mend: str) -> Floats:
     """From a length, or from per cent of the wall."""
-    if _PER_CENT.fullmatch(rows.unit(heading, stated)):
+    if _PER_CENT.fullmatch(rows.unit(heading, stated) or "%" * ("%" in heading.text)):
         depths = rows.numbers(heading) / 100 * wall
         if depths.size and np.nanmax(rows.numbers(heading), initial=0) <= 1:
             rows.table.warnings.append(

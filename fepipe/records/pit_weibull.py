@@ -68,7 +68,7 @@ def fit_counts(middles: Floats, counts: Floats) -> ModifiedWeibull | None:
     x, y = middles / size, counts / most
     # The logarithm of the curve is linear in these four terms, which gives both a start and a Jacobian.
     terms = np.column_stack([np.ones_like(x), np.log(x), x, -(x**2)])
-    low, high = np.array([-np.inf, 0, -np.inf, 1e-3]), np.array([np.inf, 60, np.inf, np.inf])
+    low, high = np.array([-np.inf, 0, -np.inf, 0.02]), np.array([np.inf, 60, np.inf, np.inf])
     start = optimize.lsq_linear(terms * y[:, None], y * np.log(np.maximum(y, 1e-9)), (low, high)).x
 
     def curve(p: Floats) -> Floats:

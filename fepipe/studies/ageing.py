@@ -17,6 +17,7 @@ from fepipe.reliability.outcome import Estimate
 from fepipe.reliability.problem import FULL_BUDGET
 from fepipe.studies import corroded
 from fepipe.studies.corroded import Stresses, corrosion_of
+from fepipe.studies.defects import interacting
 from fepipe.studies.estimation import Sampler, Settings, log_ratio, meets
 from fepipe.studies.evaluator import CAPACITY, DEMAND, Evaluator, Measure
 from fepipe.studies.inputs import RandomInputs, changed
@@ -294,6 +295,11 @@ def _assumptions(case: Case) -> Iterator[str]:
         yield "corrosion.pits.depth is one value, so it is the deepest pit's, whatever the density."
     if any(np.isnan(group.width).any() for group in patches):
         yield "A defect without a width is taken as square. A wider one is weaker in compression."
+    if case.origin.listing and (close := interacting(case.origin.listing, float(case.pipe.diameter)).sum()):
+        yield (
+            f"{close:,} listed defects lie close enough to another to interact with it. Each is assessed "
+            "alone, which understates burst. Merge each cluster into one row."
+        )
     if not case.operation.pressure:
         yield "The case has no pressure, so nothing can burst."
     if not patches and not corrosion.general_rate:

@@ -1,6 +1,6 @@
 """The burst pressure of each defect of an inspection, and the time in which it reaches its limit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -195,7 +195,7 @@ def assess_defects(listing: Listing, service: Service) -> Defects:
     )
 
 
-def interacting(columns: dict[str, Floats], diameter: float) -> Flags:
+def interacting(columns: Mapping[str, Floats], diameter: float) -> Flags:
     """Which defects have a neighbour within DNV-RP-F101's spacing. An unknown clock position is near."""
     order = np.argsort(columns["at"])
     at, length, width, clock, wall = (

@@ -34,10 +34,14 @@ def _verdict(result: PitLife, units: Units) -> Verdict:
     if survey.life(survey.deepest) == 0:
         return Verdict(False, f"No life remains: a pit of {deepest} was measured, and the limit is {limit}.")
     if result.recommended == 0:
+        chance = result.chance(0)
+        state = (
+            "probably exceeded already" if chance > 0.5 else "exceeded already, for all that these pits show"
+        )
         return Verdict(
             False,
-            "No life remains: the criterion is probably exceeded already. The chance that the line has a "
-            f"pit of {limit} is {result.chance(0):.2g}, and {survey.probability:g} is allowed.",
+            f"No life remains: the criterion is {state}. The chance that the line has a pit of {limit} is "
+            f"{chance:.2g}, and {survey.probability:g} is allowed.",
         )
     why = (
         f"the chance of a pit of {limit} somewhere on the line reaches {survey.probability:g}"
