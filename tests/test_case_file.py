@@ -1,10 +1,14 @@
 import math
+import re
+from pathlib import Path
+from typing import get_args
 
 import pytest
 
 import fepipe
 from fepipe import examples
 from fepipe.case.overrides import parse_settings
+from fepipe.case.section import Section
 
 CLEAN = examples.path_of("poltava").read_text(encoding="utf-8")
 
@@ -160,3 +164,21 @@ def test_examples_are_random_and_within_the_solvers_range(name):
     case = fepipe.load(name)
     assert [warning for warning in fepipe.solve(case).warnings if "3D continuum" not in warning] == []
     assert case.variables()
+
+
+REFERENCE = (Path(__file__).parent.parent / "docs" / "case-file.md").read_text(encoding="utf-8")
+
+
+def test_the_reference_names_every_key():
+    quoted = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", REFERENCE))))
+    elsewhere = {"reliability", "correlations", "route", "combined", "variants", "corrosion"}
+    assert set(fepipe.Case.model_fields) <= quoted
+    for name, field in fepipe.Case.model_fields.items():
+        for table in (field.annotation, *get_args(field.annotation)):
+            if isinstance(table, type) and issubclass(table, Section) and name not in elsewhere:
+                assert set(table.model_fields) <= quoted
+
+
+def test_the_references_example_solves(tmp_path):
+    (tmp_path / "case.toml").write_text(REFERENCE.split("```")[1].removeprefix("toml"), encoding="utf-8")
+    assert fepipe.solve(fepipe.load(tmp_path / "case.toml")).summary["free_field_settlement_mm"] == 150

@@ -76,10 +76,11 @@ def test_abaqus_element_sets_name_segments(tmp_path):
 def test_an_abaqus_part_with_its_assembly(tmp_path):
     path = tmp_path / "a.inp"
     lines = [
-        "*Part, name=pipe", "*Node", "1, 0., 0., 0.", "** a comment", "2, 1., 0., 0.", "*Node", "3, 2., 0., 0.",
-        "4, 5., 0., 0.", "*Element, type=pipe32", "1, 1, 2, 3", "*Element, type=B33, elset=Far", "2, 3, 4",
-        "*Elset, elset=near, generate", "1, 1, 1", "*Elset, elset=both", "near, far", "*End Part", "*Assembly",
-        "*Instance, name=one, part=pipe", "*End Instance", "*Node", "1, 9., 9., 9.", "*End Assembly",
+        "*Part, name=pipe", "*Node", "1, 0., 0., 0.", "** a comment", "2, 1., 0., 0.",
+        "*Node", "3, 2., 0., 0.", "4, 5., 0., 0.",
+        "*Element, type=pipe32", "1, 1, 2, 3", "*Element, type=B33, elset=Far", "2, 3, 4",
+        "*Elset, elset=near, generate", "1, 1, 1", "*Elset, elset=both", "near, far", "*End Part",
+        "*Assembly", "*Instance, name=one", "*End Instance", "*Node", "1, 9., 9., 9.", "*End Assembly",
     ]  # fmt: skip
     path.write_text("\n".join(lines), encoding="utf-8")
     mesh = read_line_mesh(path)

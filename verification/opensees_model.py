@@ -8,6 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+Shape = Literal["gaussian", "block", "step"]
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -20,7 +22,7 @@ class Problem:
     bearing: tuple[float, float]
     uplift: tuple[float, float]
     axial: tuple[float, float]
-    shape: Literal["gaussian", "block", "step"]
+    shape: Shape
     settlement: float
     size: float = 0.0
     """The trough's inflection distance, or the block's width."""

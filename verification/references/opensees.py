@@ -3,13 +3,14 @@
 import json
 from collections.abc import Mapping
 from functools import cache, partial
+from typing import get_args
 
 import numpy as np
 
 import fepipe
 from verification import opensees_model
 from verification.builders import CASES, from_problem
-from verification.opensees_model import Problem, Resolution
+from verification.opensees_model import Problem, Resolution, Shape
 from verification.plausible import DIAMETERS
 from verification.reference import Group, Reference
 
@@ -37,7 +38,7 @@ def seeded_problem(seed: int) -> Problem:
     rng = np.random.default_rng([8, seed])
     large, plastic, operating = bool(seed % 2), bool(seed // 2 % 2), seed >= 12
     diameter, slenderness, strength = rng.choice(DIAMETERS), rng.uniform(45, 100), rng.uniform(320e6, 490e6)
-    shape = ("gaussian", "block", "step")[seed // 4 % 3]
+    shape = get_args(Shape)[seed // 4 % 3]
     settlement = (
         rng.uniform(0.5, 1.5) if large else rng.uniform(0.3, 0.7) if plastic else rng.uniform(0.05, 0.3)
     )
