@@ -191,6 +191,9 @@ def trough_of(
         load=_joined(down, outward)[:, None],
         constants=np.array([fit.first_secant, fit.first_broken, fit.relaxation, fit.second_broken]),
     )
+    if len(wetness) > 2:  # the spring feels the soil right under the source, which is not smeared
+        whole = [wetness[0], Wetness(wetness[-1].bottom, zone.saturation)]
+        inner = profile_of(strata, [*whole, *natural_wetness(table)])
     wet, dry = (spring_compliance(side, axis, diameter, fit) for side in (inner, outer))
     softening = np.maximum(wet / dry - 1, 0.0)
     return Trough(section, distances, collapse, softening, fit.spring_depth * diameter, depth - axis)
@@ -202,11 +205,11 @@ def _boundary(zone: Zone, deepest: Value) -> tuple[Value, Value, list[Wetness]]:
     It is the zone's own, unless that would close below the surface, as under a narrow buried source. Then it
     runs from a point at the surface to the zone's foot, and the soaked soil is smeared over its width.
     """
-    slope, foot = np.tan(zone.angle), np.maximum(np.minimum(zone.front, deepest), _NARROWEST)
+    slope, foot = np.tan(zone.angle), np.minimum(zone.front, deepest)
     start = np.minimum(zone.depth, foot)
     closed = zone.width / 2 - start * slope
     half = np.maximum(closed, 0.0)
-    straight = slope + (closed - half) / foot
+    straight = slope + (closed - half) / np.maximum(foot, 1e-300)
     parts = _SMEARED_PARTS if np.any(closed < 0) else 1
     wetness = [Wetness(start, 0.0)]
     for part in range(parts):
