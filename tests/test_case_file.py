@@ -113,6 +113,7 @@ def test_bad_input_names_the_file_the_key_and_the_mend(path, typed, words):
         ("mining", {"segments.0": {"springs": {}}}, "segments.0"),
         ("mining", {"segments.0": {"group": "river", "springs": {}}}, "segments.0.group"),
         ("mining", {"springs": {"model": "winkler", "coefficient": "900 kN/m^3"}}, "springs.axial"),
+        ("karst", {"springs.friction_angle": "0 deg"}, "springs.friction_angle"),
         ("karst", {"pipe.cover": None}, "pipe.cover"),
         ("karst", {"loads.0": {"kind": "point", "at": "9 m"}}, "loads.0.force"),
         ("karst", {"loads.0": {"kind": "buoyancy", "start": "9 m", "end": "8 m"}}, "loads.0.start"),

@@ -250,6 +250,14 @@ def value_rules(case: Case) -> Iterator[tuple[Any, str, str]]:
             "is not below the source. It is a depth from the surface.",
         )
 
+    for path, springs in case.spring_tables():
+        if springs.friction_angle is not None and not (springs.model == "loess" and springs.cohesion is None):
+            yield (
+                (springs.friction_angle > 0) | (springs.cohesion is not None and springs.cohesion > 0),
+                f"{path}.friction_angle",
+                "leaves the soil without strength. Give a clay its cohesion.",
+            )
+
     if any(springs.model == "loess" for _, springs in case.spring_tables()):
         underside = given(pipe.cover) + pipe.diameter
         for _, log in case.logs():
@@ -282,3 +290,32 @@ def oddities(case: Case) -> Iterator[str]:
         yield "No layer has soaked_modulus or collapsibility, so soaking softens nothing."
     if case.line.mesh is not None and case.line.element is not None:
         yield "line.element has no effect, because line.mesh gives the nodes."
+    if case.has_line:
+        yield from _idle_sources(case)
+        yield from _unseen_movements(case)
+
+
+def _idle_sources(case: Case) -> Iterator[str]:
+    bottom = max(sum(given(layer.thickness) for _, layer in log) for _, log in case.logs())
+    for number, zone in enumerate(case.soaking):
+        deepest = min(bottom, zone.front)
+        spread = (deepest - zone.depth) * np.tan(zone.angle)
+        too_shallow = deepest <= max(zone.depth, given(case.pipe.cover) + case.pipe.diameter)
+        if too_shallow or spread < zone.offset or not (spread or zone.width):
+            yield (
+                f"soaking.{number} wets no soil directly below the pipe. "
+                "Check its width, angle, depth, offset and front."
+            )
+
+
+def _unseen_movements(case: Case) -> Iterator[str]:
+    """A movement that fits between two nodes may escape the check on a finer mesh as well."""
+    nodes = case.origin.nodes
+    for number, ground in enumerate(case.ground):
+        element = case.line.element or 0.0
+        if nodes is not None:
+            element = np.diff(nodes)[np.searchsorted(nodes[1:-1], ground.at)]
+        if ground.shape == "block" and not ground.width:
+            yield f"ground.{number}.width is zero, so that block moves nothing."
+        elif ground.shape in ("gaussian", "cosine") and element > 2 * ground.inflection + ground.edge:
+            yield f"The elements of {element:.3g} m are too long to follow ground.{number}. Use shorter ones."
