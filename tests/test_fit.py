@@ -147,6 +147,14 @@ def test_temperatures_get_no_positive_family_and_paste_as_a_difference(cli, tmp_
     assert cli("fit", "t.csv", "--unit", "degF", "--dist", "gamma").status == 2
 
 
+def test_an_oedometers_loops_read_as_a_table_but_not_as_collapsibility(cli, tmp_path):
+    rows = ["0,0,0.78", "50,3.7,0.71", "200,6.7,0.66", "50,6.1,0.67", "400,8.9,0.62"]
+    path = write(tmp_path / "o.csv", rows, "Effective_Vertical_Stress,Axial_Strain,Void_Ratio")
+    assert cli("fit", path, "--column", "axial strain", "--json").json["count"] == 5
+    with pytest.raises(InputError, match=r"row 5.*turns back"):
+        fepipe.load("poltava", {"layers.1.collapsibility": str(path)})
+
+
 def test_no_family_fits_a_mixture(cli, tmp_path):
     write(tmp_path / "p.csv", np.append(sample("normal", 400, std=1), sample("normal", 400, mean=30, std=1)))
     found = cli("fit", "p.csv", "--json").json

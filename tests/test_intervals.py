@@ -41,6 +41,11 @@ def test_a_change_of_scatter_alone_is_found():
     assert counts(log_of((200, 5, 5, 0.02), (300, 5, 5, 0.1))) == pytest.approx([200, 300], abs=4)
 
 
+def test_small_steps_are_not_taken_for_a_ramp():
+    log = log_of(*((200, level, level, 1) for level in (0, 1, 0, 2, 0, 1.5)))
+    assert counts(log) == pytest.approx([200] * 6, abs=15)
+
+
 def test_a_ramp_is_not_stationary():
     found = stationary_intervals(log_of((200, 4, 4, 0.02), (150, 4, 5, 0.02), (200, 5, 5, 0.02)))
     assert [interval.mean for interval in found.intervals] == pytest.approx([4, 5], abs=0.01)
@@ -113,6 +118,7 @@ VALUES = log_of((100, 4, 4, 0.02), (68, 5, 5, 0.02)).values
         ("when,p [MPa],q", "{t:%d/%m/%Y %H:%M},{p},1", -1, ["--time", "when", "--column", "p"]),
         ("Date,Time,p [MPa]", "{t:%d.%m.%Y},{t:%H:%M:%S},{p}", 1, []),
         ("Date,Time,p [MPa]", "{t:%Y-%m-%d},{t:%I:%M %p},{p}", 1, ["--time", "date"]),
+        ("date,time [h],p [MPa]", "{t:%Y-%m-%d},{t.hour},{p}", 1, []),
         ("time [h],p [MPa]", "{i},{p}", 1, []),
         ("time,p [MPa]", "{i}:00:00,{p}", 1, []),
         ("time,p", "{i},{p}", 1, ["--time-unit", "h", "--unit", "MPa"]),

@@ -100,6 +100,7 @@ def test_awkward_text_is_read_as_meant(read, text, name, expected):
         ("4,9\n5,1\n", None, ["ambiguous", "--delimiter none"]),
         ("Pressure, inlet\n4,9\n5,1\n", "Pressure", ["ambiguous", "--delimiter"]),
         ("t,p\n1,4,9\n2,5,1\n", "p", ["row 2", "3 cells under 2 headings"]),
+        ("p\tq\n1\t4.9\t20\n2\t5.1\t21\n", "p", ["row 2", "Give each column a heading"]),
         ("a b c\n1 2 3\n4 6\n7 8 9\n1 2 3\n", "b", ["row 3", "n/a"]),
         ("p\n4.9\n<0.1\n5\n6\n7\n", None, ["row 3", "<0.1", "--missing"]),
         ("p\n4.9\nbad\n5\n6\n7\n", None, ["row 3", "bad", "--missing"]),

@@ -102,25 +102,29 @@ def anderson_darling_of_bins(start: Law, bins: Bins) -> AndersonDarling | None:
     below, above = law.tails(edges)
     counted = np.cumsum(bins.counts)[:-1]
     misfit = np.where(below < 0.5, counted / n - below, above - (n - counted) / n)
-    statistic = float(n * _edge_weights(law, edges) @ misfit**2)
-    edges = edges[np.minimum(below, above) > 1e-10]
-    if edges.size <= _FITTED:
+    weights, likely = _edge_weights(law, edges), np.minimum(below, above) > 1e-10
+    if likely.sum() <= _FITTED:
         return None
-    return AndersonDarling(statistic, _exceedance(_eigenvalues(law, edges), statistic))
+    statistic = float(n * weights @ misfit**2)
+    return AndersonDarling(
+        statistic, _exceedance(_eigenvalues(law, edges[likely], weights[likely]), statistic)
+    )
 
 
 def _edge_weights(law: Law, edges: Floats) -> Floats:
-    below, above = law.tails(edges)
+    """Each edge's share of the integral of dF / (F (1 - F)). Wide bins far out get no more than that."""
+    below, above = (np.maximum(tail, 1e-200) for tail in law.tails(edges))
     p = law.between(edges)
-    return (p[:-1] + p[1:]) / 2 / np.maximum(below * above, 1e-200)
+    return np.minimum((p[:-1] + p[1:]) / 2 / (below * above), np.abs(np.gradient(np.log(below / above))))
 
 
 @functools.lru_cache(maxsize=256)
 def _null_weights(law: Law) -> Floats:
-    return _eigenvalues(law, law.from_normal(np.linspace(-4.5, 4.5, 200)))
+    edges = law.from_normal(np.linspace(-4.5, 4.5, 200))
+    return _eigenvalues(law, edges, _edge_weights(law, edges))
 
 
-def _eigenvalues(law: Law, edges: Floats) -> Floats:
+def _eigenvalues(law: Law, edges: Floats, edge_weights: Floats) -> Floats:
     """If the family is right, A^2 is a sum of squared standard normal values with these weights.
 
     The misfit at the edges is a Brownian bridge, less the part that the fitted parameters take up.
@@ -131,7 +135,7 @@ def _eigenvalues(law: Law, edges: Floats) -> Floats:
     change = np.array([law.moved(s).between(edges) - law.moved(-s).between(edges) for s in steps])
     information = change / law.between(edges) @ change.T
     slope = np.cumsum(change, axis=1)[:, :-1]
-    root = np.sqrt(_edge_weights(law, edges))
+    root = np.sqrt(edge_weights)
     covariance = bridge - slope.T @ np.linalg.pinv(information) @ slope
     return np.maximum(np.linalg.eigvalsh(root[:, None] * covariance * root), 1e-14)
 

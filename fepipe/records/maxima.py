@@ -6,6 +6,7 @@ import numpy as np
 
 from fepipe.arrays import Floats
 from fepipe.errors import InputError
+from fepipe.io.tables.dates import DAY
 from fepipe.records.families import Assessment, assess
 from fepipe.records.intervals import usual_step
 from fepipe.records.laws import Law
@@ -13,7 +14,6 @@ from fepipe.records.sources import Log
 
 FEWEST = 5
 _COVERED = 0.8
-_DAY = 86400.0
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def maxima_of(log: Log, period: float) -> Maxima:
             f"--period is shorter than two steps of the log, which are {step / 3600:.4g} h each. "
             "Give a longer one."
         )
-    origin = log.time[0] - (log.time[0] % _DAY if log.dated and period % _DAY == 0 else 0)
+    origin = log.time[0] - (log.time[0] % DAY if log.dated and period % DAY == 0 else 0)
     index = np.floor((log.time - origin) / period + 1e-9)
     firsts = np.flatnonzero(np.diff(index, prepend=-1))
     # A reading stands for the time up to the next, unless a gap follows it.

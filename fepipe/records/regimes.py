@@ -1,7 +1,7 @@
 """The places where a series changes its level, its scatter or its trend.
 
 The series is cut so as to minimise the sum of n ln(variance) over the pieces, plus a penalty for each cut,
-by optimal partitioning with pruning (PELT). Each piece is level or, for a further penalty, a straight ramp.
+by optimal partitioning with pruning (PELT). Each piece is level or, for the same penalty, a straight ramp.
 """
 
 from dataclasses import dataclass
@@ -54,7 +54,7 @@ class _Rule:
         """As a level and as a ramp. `squares` and `tilt` are the centred sums of y^2 and of i y."""
         explained = 12 * tilt**2 / np.maximum(n * (n * n - 1), 1)
         level, ramp = (n * np.log(self.variance(left, n)) for left in (squares, squares - explained))
-        return level, ramp + self.penalty / 2
+        return level, ramp + self.penalty
 
 
 def regimes(values: Floats, breaks: Ints, grain: int) -> list[Regime]:

@@ -10,6 +10,7 @@ from fepipe.arrays import Floats
 from fepipe.errors import InputError
 from fepipe.io import quantities
 from fepipe.io.tables.cells import number_in, text_of
+from fepipe.io.tables.dates import DAY
 from fepipe.io.tables.header import Heading
 from fepipe.io.tables.options import TableOptions
 from fepipe.io.tables.reader import Table, open_table
@@ -22,6 +23,7 @@ _CHAINAGE = ("chainage", "distance", "station", "x", "пикет", "рассто
 _UPPER = {"from": "to", "lower": "upper", "low": "high", "min": "max", "start": "end", "от": "до"}
 _RANGE = re.compile(r"[\[(]?(.+?) ?(?:\.{2,3}|…|;|÷|–|—| to |, |(?<=[0-9 ])-) ?(.+?)[\])]?")
 _MOST_BINS = 100_000
+_BY_STEP = 'Evenly spaced rows need only --step "30 min".'
 
 
 @dataclass(frozen=True)
@@ -192,19 +194,22 @@ def _time_columns(table: Table, name: str | None) -> list[Heading]:
 
 
 def _times(rows: Rows, columns: list[Heading], unit: str | None) -> tuple[Floats, bool]:
-    clock = next((heading for heading in columns if rows.holds(heading) == "clock"), None)
-    if clock is None:
-        return rows.times(columns[0], unit)
-    times, _ = rows.times(clock)
-    for date in (heading for heading in columns if heading != clock):
-        days, dated = rows.times(date, unit)
-        rows.table.note(f"time from {date.name} and {clock.name}")
-        return days - days % 86400 + times, dated
-    if (back := np.diff(times) < 0).any():
-        mend = 'Give the date too, or give --step "30 min".'
-        raise rows.error(int(back.argmax()) + 1, clock, f"goes back, and has no date. {mend}")
-    rows.table.note("clock times read as hours:minutes")
-    return times, False
+    """Seconds, and whether they are dates. A time of day is added to the date beside it."""
+    main = next((heading for heading in columns if rows.holds(heading) == "clock"), columns[0])
+    try:
+        times, dated = rows.times(main, unit)
+    except InputError as error:
+        raise InputError(f"{error} {_BY_STEP}") from None
+    others = [heading for heading in columns if heading != main]
+    if others and not dated and not (times > DAY).any():
+        days, dated = rows.times(others[0])
+        rows.table.note(f"time from {others[0].name} and {main.name}")
+        return days - days % DAY + times, dated
+    if rows.holds(main) == "clock":
+        if (back := np.diff(times) < 0).any():
+            raise rows.error(int(back.argmax()) + 1, main, f"goes back, and has no date. Add it. {_BY_STEP}")
+        rows.table.note("clock times read as hours:minutes")
+    return times, dated
 
 
 def _filled(rows: Rows, heading: Heading) -> Floats:

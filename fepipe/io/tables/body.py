@@ -120,6 +120,11 @@ def _fitted(source: Delimited | Sheet, number: int, row: Sequence[Any], width: i
             f"{source.path}, row {number} has {len(row)} cells under {width} headings. If its numbers or "
             "words hold the delimiter, save the file with semicolons or tabs."
         )
+    if any(map(is_value, row[width:])):
+        raise InputError(
+            f"{source.path}, row {number} has more values than the {width} headings. "
+            "Give each column a heading."
+        )
     if spaced and len(row) < width and has_values:
         if not screening.summary_label(row):
             raise InputError(

@@ -75,7 +75,7 @@ def describe(
     if maxima is not None and maxima.values.size:
         sections += _maxima_sections(maxima, log, source, life)
         warnings += _maxima_warnings(maxima, life)
-    admitted = f"at least {rule[0]:,} readings and {rule[1] / 3600:g} h"
+    admitted = f"at least {rule[0]:,} readings and {_span(rule[1])}"
     if number := len(found.intervals):
         verdict = (
             f"{number:,} stationary interval{'s' * (number > 1)} of {admitted}, with "
@@ -86,6 +86,11 @@ def describe(
     return data, Document(
         f"Stationary intervals of {source.column}", Verdict(None, verdict), sections, warnings
     )
+
+
+def _span(seconds: float) -> str:
+    size, unit = next((each for each in ((3600, "h"), (60, "min")) if seconds >= each[0]), (1, "s"))
+    return f"{seconds / size:.5g} {unit}"
 
 
 def _time_column(title: str, log: Log) -> Column:
@@ -160,7 +165,7 @@ def _maxima_data(maxima: Maxima, log: Log, source: Source, life: float | None) -
 
 
 def _maxima_sections(maxima: Maxima, log: Log, source: Source, life: float | None) -> list[Section]:
-    hours, unit, spread = f"{maxima.period / 3600:g} h", source.unit, record.spread_unit(source)
+    period, unit, spread = _span(maxima.period), source.unit, record.spread_unit(source)
     rows: list[list[Cell]] = [
         ["Whole periods", maxima.values.size],
         ["Periods left out, under 80 % logged", maxima.incomplete],
@@ -188,7 +193,7 @@ def _maxima_sections(maxima: Maxima, log: Log, source: Source, life: float | Non
     table = Table("maxima", [_time_column("Start", log), Column("Maximum", unit)], listing, saved=True)
     return [
         Section(
-            f"Maxima per {hours}", [Table("extremes", [Column("Figure"), Column("Value")], rows), *blocks]
+            f"Maxima per {period}", [Table("extremes", [Column("Figure"), Column("Value")], rows), *blocks]
         ),
         Section("Each period's maximum", [table], brief=False),
     ]
