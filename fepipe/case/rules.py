@@ -314,7 +314,7 @@ def _unseen_movements(case: Case) -> Iterator[str]:
     for number, ground in enumerate(case.ground):
         element = case.line.element or 0.0
         if nodes is not None:
-            element = np.diff(nodes)[np.searchsorted(nodes[1:-1], ground.at)]
+            element = float(np.diff(nodes)[np.searchsorted(nodes[1:-1], ground.at)])
         if ground.shape == "block" and not ground.width:
             yield f"ground.{number}.width is zero, so that block moves nothing."
         elif ground.shape in ("gaussian", "cosine") and element > 2 * ground.inflection + ground.edge:
