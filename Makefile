@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint verify bench clean
+.PHONY: demo test lint verify verify-3d bench figures clean
 
 demo: .venv/.core
 	$(BIN)/fepipe run poltava
 
 test: .venv/.test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -rs -n auto --maxprocesses 4 --dist loadgroup
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
@@ -15,11 +15,18 @@ lint: .venv/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# OpenSeesPy needs Debian's libblas3 and liblapack3.
 verify: .venv/.oracles
 	$(BIN)/python -m verification
 
+verify-3d: .venv/.oracles
+	$(BIN)/python -m verification.continuum
+
 bench: .venv/.oracles
 	$(BIN)/python -m benchmarks
+
+figures: .venv/.core
+	$(BIN)/python docs/draw_figures.py
 
 clean:
 	rm -rf .venv

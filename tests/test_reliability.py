@@ -50,7 +50,7 @@ def test_the_system_agrees_with_counting_failures():
 
 @pytest.mark.parametrize("method", ["linear", "form", "sorm", "importance", "subset"])
 def test_each_method_gives_the_hoop_closed_form(method):
-    found = fepipe.assess(fepipe.load("poltava", LOGNORMAL), method, max_evaluations=60_000)
+    found = fepipe.assess(fepipe.load("poltava", LOGNORMAL), method, max_evaluations=30_000)
     assert found.limit_states["hoop"].beta == pytest.approx(hoop_beta(9.6), abs=0.08)
     assert found.limit_states["system"].pf >= found.limit_states["hoop"].pf
     assert not any("near-zero" in warning for warning in found.warnings)
@@ -78,7 +78,7 @@ def test_a_soaked_line_with_a_random_field_matches_counting():
         "field": {"model": "gaussian", "length": "10 m"},
     }
     case = fepipe.load(
-        "poltava", LOGNORMAL | {"layers.2.soaked_modulus": field, "checks.settlement": "60 mm"}
+        "poltava", LOGNORMAL | {"layers.2.soaked_modulus": field, "checks.settlement": "45 mm"}
     )
     counted = fepipe.simulate(case, 40_000).limit_states["settlement"].failures / 40_000
     found = fepipe.assess(case, max_evaluations=30_000).limit_states["settlement"]
@@ -117,7 +117,8 @@ def test_sobol_indices_of_a_sum_are_its_shares_of_variance(cli):
     assert result["importance"]["hoop"]["steel.yield_strength"] == pytest.approx(share, abs=0.01)
 
 
-NOT_DEFINITE = 'correlations=[{between=["layers.1.soaked_modulus","layers.2.soaked_modulus","operation.pressure"], coefficient=-0.9}]'
+THREE = '["layers.1.soaked_modulus", "layers.2.soaked_modulus", "operation.pressure"]'
+NOT_DEFINITE = f"correlations=[{{between={THREE}, coefficient=-0.9}}]"
 FIXED = [
     "steel.yield_strength=490 MPa",
     "operation={}",

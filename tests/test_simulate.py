@@ -49,7 +49,7 @@ def test_streamed_statistics_equal_those_of_the_whole_sample():
     assert (found.mean, found.std) == pytest.approx((values.mean(), values.std(ddof=1)), rel=1e-12)
     assert found.skewness == pytest.approx(stats.skew(values[0]), rel=1e-9)
     for level, value in found.quantiles.items():
-        assert value == pytest.approx(np.quantile(values, float(level)), rel=3e-3)
+        assert value == pytest.approx(np.quantile(values, float(level)), rel=1e-3, abs=1e-3)
 
 
 @pytest.mark.parametrize("family", ["normal", "lognormal", "gumbel", "weibull", "gamma", "uniform"])

@@ -41,10 +41,7 @@ def application() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_options)
     for module, (heading, names) in COMMANDS.items():
-        try:
-            commands = importlib.import_module(f"fepipe.cli.{module}")
-        except ModuleNotFoundError:  # SCAFFOLD
-            continue
+        commands = importlib.import_module(f"fepipe.cli.{module}")
         for name in names:
             app.command(name, rich_help_panel=heading)(getattr(commands, name))
     return app

@@ -71,11 +71,11 @@ def _beta(diameter: int, pressure: float) -> float:
 GROUPS = [
     Group(
         "The random foundation",
-        "Pichugin and Vynnykov (2014), Table 3, by `spectral random-foundation`. "
-        "Expected figures were recomputed independently from the paper's inputs. "
-        "Its deviation of the axial force adds two independent parts, which add in squares; with its value "
-        "beta is 5.84 and 5.59, and the rest of the gap is unexplained. "
-        "It fits alpha and theta per 20 m step and then uses them per metre. The last rows show what that hides.",
+        "Pichugin and Vynnykov (2014), Table 3, by `spectral random-foundation`. Expected figures were "
+        "recomputed independently from the paper's inputs. Its deviation of the axial force adds two "
+        "independent parts, which add in squares; with its value beta is 5.84 and 5.59, and the rest of the "
+        "gap is unexplained. It fits alpha and theta per 20 m step and then uses them per metre. The last "
+        "rows show what that hides.",
         [
             *(
                 Reference(
@@ -138,11 +138,10 @@ GROUPS = [
     ),
     Group(
         "Combined stress",
-        "Pichugin and Zyma (2014). "
-        "Its Table 3 lacks its inputs, so `combined combined-stress` has assumed ones, and only the trends "
-        "compare. Both show small pipes at low pressure to be the safest, because their wall is the least "
-        "allowed, and both level off where the code sizes the wall. The printed derivatives do not follow from its equation 4; fepipe's own are tested against finite "
-        "differences.",
+        "Pichugin and Zyma (2014). Its Table 3 lacks its inputs, so `combined combined-stress` has assumed "
+        "ones, and only the trends compare. Both show small pipes at low pressure to be the safest, because "
+        "their wall is the least allowed, and both level off where the code sizes the wall. The printed "
+        "derivatives do not follow from its equation 4; fepipe's own are tested against finite differences.",
         [
             Reference(
                 "beta of a probability of 1e-6",

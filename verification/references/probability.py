@@ -75,12 +75,12 @@ _OVER_SEEDS = [
 GROUPS = [
     Group(
         "Scatter and reliability of the published case",
-        "`simulate poltava` with 200,000 samples, and `reliability poltava`. "
-        "Printed figures are the paper's, from its 3D model, which scatters less than the springs do. "
-        "Its Table 3 swaps the hoop and longitudinal rows, and its equations 7 and 8 subtract deviations "
-        "where its Table 4 rightly adds their squares. "
-        "Expected figures for the springs come from an independent prototype, and its probabilities from quadrature. A normal modulus with 25 % scatter comes near zero often enough to govern, so the "
-        "linearised 4e-7 is over a hundred times too low.",
+        "`simulate poltava` with 200,000 samples, and `reliability poltava`. Printed figures are the "
+        "paper's, from its 3D model, which scatters less than the springs do. Its Table 3 swaps the hoop "
+        "and longitudinal rows, and its equations 7 and 8 subtract deviations where its Table 4 rightly "
+        "adds their squares. Expected figures for the springs come from an independent prototype, and its "
+        "probabilities from quadrature. A normal modulus with 25 % scatter comes near zero often enough to "
+        "govern, so the linearised 4e-7 is over a hundred times too low.",
         [
             Reference(
                 "beta from Table 3, longitudinal",

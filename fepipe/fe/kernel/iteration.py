@@ -100,6 +100,15 @@ def _trial(block: _Block, cell: int, w: Any) -> Any:
 
 
 @inlined
+def _restrained(b: Inputs, block: _Block, cell: int, sample: int, trial: Any, damped: bool) -> Any:
+    """A cell at one limit may return to the soil, but not leap to the other: that would cycle."""
+    least, most = fetch(b.limits, cell, 0, sample), fetch(b.limits, cell, 1, sample)
+    within = where(most > least, min(max(trial, least), most), trial)
+    trial = where(load(block.cells, (cell, _SPRING, 0)) > 0, trial, within)
+    return 0.5 * (trial + load(block.cells, (cell, _Q, 0))) if damped else trial
+
+
+@inlined
 def _update(b: Inputs, block: _Block, sample: int, damped: bool) -> Any:
     """Move the cells that have left their branch. Returns the farthest that one had gone."""
     farthest = spread(0.0)
@@ -108,9 +117,9 @@ def _update(b: Inputs, block: _Block, sample: int, damped: bool) -> Any:
         for cell in range(b.first_cell[node], b.first_cell[node + 1]):
             beyond = max(load(block.cells, (cell, _FROM, 0)) - w, w - load(block.cells, (cell, _TO, 0)))
             if anywhere(beyond > 0):
-                farthest, changed, trial = max(farthest, beyond), True, _trial(block, cell, w)
-                if damped:
-                    trial = where(beyond > 0, 0.5 * (trial + load(block.cells, (cell, _Q, 0))), trial)
+                farthest, changed = max(farthest, beyond), True
+                trial = _trial(block, cell, w)
+                trial = where(beyond > 0, _restrained(b, block, cell, sample, trial, damped), trial)
                 _settle(b, block, cell, sample, trial)
         if changed:
             _gather(b, block, node, sample)

@@ -97,12 +97,10 @@ def _histograms(runs: Simulation, units: Units) -> "Drawing":
             if not values.size:
                 continue
             values = units.value(scale * values, unit)
-            low, high = np.quantile(values, [0.0002, 0.9998])
+            low, high = np.quantile(values, [0.0002, 0.9998], method="nearest")
             if high - low > 1e-6 * abs(high) + 1e-9:
-                bins = int(np.clip(np.sqrt(values.size), 8, 60))
-                axes.hist(
-                    values, bins, (low, high), density=True, color=colour, alpha=0.75, histtype="stepfilled"
-                )
+                bins = np.linspace(low, high, int(np.clip(np.sqrt(values.size), 8, 60)) + 1)
+                axes.hist(values, bins=bins, density=True, color=colour, alpha=0.75, histtype="stepfilled")
             else:
                 axes.axvline(high, color=colour)
         axes.set(xlabel=units.label(OUTPUTS[key].label, unit), yticks=[])
