@@ -8,7 +8,7 @@ import numpy as np
 import fepipe
 from benchmarks.timing import seconds, table
 
-_ROUNDS = 7
+_ROUNDS = 5
 _RANDOM_ZONE = {
     "soaking.0.angle": {"dist": "uniform", "min": "45 deg", "max": "55 deg"},
     "soaking.0.width": {"dist": "uniform", "min": "0 m", "max": "4 m"},
@@ -52,7 +52,7 @@ def run() -> str:
     return (
         "## The two foundations\n\n"
         "Processor time per sample of a whole `fepipe.simulate` on one worker, with its set-up, sampling and\n"
-        f"statistics: the median of {_ROUNDS} runs. The two are different models, so their answers differ;\n"
+        f"statistics: the median of {_ROUNDS} runs. They are different models, with different answers;\n"
         "[continuum.md](continuum.md) compares those.\n\n"
         + table(["Case", "Samples", "`columns`, µs", "`vlasov`, µs", "Ratio"], rows)
     )

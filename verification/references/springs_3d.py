@@ -31,7 +31,7 @@ GROUPS = [
     Group(
         "The Vlasov foundation against a 3D continuum",
         "The 16 cases that were set aside before the foundation was fitted. The continuum is a separate "
-        "program on scikit-fem; [continuum.md](continuum.md) gives the cases, and the columns' larger errors.",
+        "program on scikit-fem; [continuum.md](continuum.md) gives the cases, and the columns' errors.",
         [
             reference
             for record in records("cases", "held_out")
@@ -40,9 +40,9 @@ GROUPS = [
     ),
     Group(
         "The paper's strip as a 3D continuum",
-        "The paper's ground, 30 m by 3 m, with a soaking angle of 50 degrees. The continuum has no calibrated "
-        "number, and gives the paper's 26 mm and 69 MPa only roughly. The columns' bearing width was calibrated "
-        "on those two figures; nothing in the Vlasov foundation was.",
+        "The paper's ground, 30 m by 3 m, with a soaking angle of 50 degrees. The continuum has no "
+        "calibrated number, and gives the paper's 26 mm and 69 MPa only roughly. The columns' bearing width "
+        "was calibrated on those two figures; nothing in the Vlasov foundation was.",
         [*_against(named("paper-50"), "columns", None), *_against(named("paper-50"), "vlasov", None)],
     ),
 ]

@@ -7,6 +7,7 @@ sum(factor * y^p) over the storeys. The elements are eliminated as they are made
 from typing import Any
 
 import numpy as np
+from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.extending import register_jitable
 
 from fepipe.arrays import Floats
@@ -116,15 +117,25 @@ def _factors(
 
     m = modulus * volume
     lame, g, leant = m * lateral, m * shear, lean * a
-    values = (
-        m * leant * leant + g * a * a, 0 - m * leant * b, m * b * b,
-        0 - (lame + g) * leant * a, lame * a * b, g * a * b, lame * c * b, 0 - lame * c * leant,
-        m * a * a + g * leant * leant, 0 - g * leant * b, g * b * b, m * c * c, lame * a * c,
-        volume * (leant * zz - a * xz), 0 - volume * b * zz,
-        volume * (leant * xz - a * xx), 0 - volume * b * xz, 0 - volume * c * hoop,
-    )  # fmt: skip
-    for k in range(_FACTORS):
-        _set(out, k, storey, values[k])
+    _set(out, _WW_AA, storey, m * leant * leant + g * a * a)
+    _set(out, _WW_AB, storey, 0 - m * b * leant)
+    _set(out, _WW_BB, storey, m * b * b)
+    _set(out, _UW_AA, storey, 0 - (lame + g) * leant * a)
+    _set(out, _UW_AB, storey, lame * a * b)
+    _set(out, _UW_BA, storey, g * a * b)
+    _set(out, _UU_AA, storey, m * a * a + g * leant * leant)
+    _set(out, _UU_AB, storey, 0 - g * leant * b)
+    _set(out, _UU_BB, storey, g * b * b)
+    _set(out, _W_A, storey, volume * (leant * zz - a * xz))
+    _set(out, _W_B, storey, 0 - volume * b * zz)
+    _set(out, _U_A, storey, volume * (leant * xz - a * xx))
+    _set(out, _U_B, storey, 0 - volume * b * xz)
+    if s.site[0, 2, 0] > 0:
+        _set(out, _UW_CB, storey, lame * c * b)
+        _set(out, _UW_CA, storey, 0 - lame * c * leant)
+        _set(out, _UU_CC, storey, m * c * c)
+        _set(out, _UU_AC, storey, lame * a * c)
+        _set(out, _U_C, storey, 0 - volume * c * hoop)
 
 
 @inlined
@@ -173,34 +184,53 @@ def _assemble(f: Floats, front: Floats, point: bool) -> None:
             signed, even = _moment(f, _W_A, row), (row + 1) * _moment(f, _W_B, row)
         else:
             p = row - W_SHAPES
-            signed, even = _moment(f, _U_A, p), (p + 1) * _moment(f, _U_B, p) + _moment(f, _U_C, p)
+            signed, even = _moment(f, _U_A, p), (p + 1) * _moment(f, _U_B, p)
+            if point:
+                even += _moment(f, _U_C, p)
         _set(front, _FRONT, row, _get(front, _FRONT, row) + even - signed)
         _set(front, _FRONT, SHAPES + row, even + signed)
 
 
 @inlined
-def _reduced(front: Floats, kept: Floats, first: int, row: int, column: int, pivots: int) -> Any:
-    """An entry, less what the first so many `pivots` take from it."""
+def _reduced(front: Floats, kept: Floats, first: int, row: int, column: int, entries: Any, count: int) -> Any:
+    """An entry of a row, less what the first `count` pivots take, given the row's `entries` under them."""
     total = _get(front, row, column)
-    for pivot in range(pivots):
-        total -= _get(kept, first + pivot, row) * _get(front, column, pivot)
+    for pivot in range(count):
+        total -= entries[pivot] * _get(kept, first + pivot, column)
     return total
 
 
 @inlined
-def _eliminate(front: Floats, kept: Floats, element: int) -> None:
-    """Take out the near node, keep its multipliers, and put what is left of the far node in its place."""
-    first = element * SHAPES
+def _under_pivots(front: Floats, kept: Floats, first: int, row: int, count: int) -> Any:
+    """Keep a row's multipliers. Its entries under the pivots come as a tuple, which stays in registers."""
+    zero = spread(0.0)
+    entries = zero, zero, zero, zero, zero, zero, zero
     for pivot in range(SHAPES):
-        inverse = 1 / _reduced(front, kept, first, pivot, pivot, pivot)
-        for row in range(pivot + 1, _FRONT + 1):
-            entry = _reduced(front, kept, first, row, pivot, pivot)
-            _set(front, row, pivot, entry)
-            _set(kept, first + pivot, row, entry * inverse)
-    for k in range(SHAPES):
-        for row in range(k, SHAPES):
-            _set(front, row, k, _reduced(front, kept, first, SHAPES + row, SHAPES + k, SHAPES))
-        _set(front, _FRONT, k, _reduced(front, kept, first, _FRONT, SHAPES + k, SHAPES))
+        if pivot < count:
+            entries = tuple_setitem(entries, pivot, _reduced(front, kept, first, row, pivot, entries, pivot))
+            _set(kept, first + pivot, row, entries[pivot] * _get(kept, first + pivot, pivot))
+    return entries
+
+
+@inlined
+def _eliminate(front: Floats, kept: Floats, element: int) -> None:
+    """Take out the near node, and put what is left of the far node in its place.
+
+    For each pivot, `kept` gets its inverse and each later row's multiplier.
+    """
+    first = element * SHAPES
+    for row in range(SHAPES):
+        entries = _under_pivots(front, kept, first, row, row)
+        total = _get(front, row, row)
+        for pivot in range(SHAPES):
+            if pivot < row:
+                total -= entries[pivot] * _get(kept, first + pivot, row)
+        _set(kept, first + row, row, 1 / total)
+    for row in range(SHAPES, _FRONT + 1):
+        entries = _under_pivots(front, kept, first, row, SHAPES)
+        for k in range(SHAPES, min(row + 1, _FRONT)):
+            left = _reduced(front, kept, first, row, k, entries, SHAPES)
+            _set(front, row - SHAPES if row < _FRONT else row, k - SHAPES, left)
 
 
 @inlined
