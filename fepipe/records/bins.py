@@ -115,7 +115,7 @@ class Ties:
         return Bins(np.concatenate(edges), np.pad(self.counts, 1))
 
     def histogram(self, number: int | None = None) -> Bins:
-        """About `number` bins of one width. Edges fall between rounded values; far values widen the ends."""
+        """Bins of one width, about `number` over the bulk, with their edges between rounded values."""
         x, total = self.values, int(self.counts.sum())
         low, high = np.quantile(x, [0.001, 0.999], weights=self.counts, method="inverted_cdf")
         low, high = (low, high) if low < high else (x[0], x[-1])
@@ -127,7 +127,9 @@ class Ties:
             step = 10 ** np.floor(np.log10(width / 2.5))
             width = step * round(width / step)
             start, step = width * np.floor(low / width), 0.0
-        edges = start + width * np.arange((high - start) // width + 2)
+        # The bins go on to the extreme values, unless those are very far out.
+        low, high = max(x[0], low - _MOST_BINS * width), min(x[-1], high + _MOST_BINS * width)
+        edges = start + width * np.arange((low - start) // width, (high - start) // width + 2)
         # A resolution that was converted from another unit is not quite even.
         above = np.clip(np.searchsorted(x, edges), 1, x.size - 1)
         between = (x[above - 1] + x[above]) / 2

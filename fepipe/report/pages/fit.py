@@ -186,7 +186,7 @@ def _histogram(found: Assessment, chosen: Fit, source: Source, units: Units) -> 
     assert found.histogram is not None
     figure, axes = drawing.canvas()
     bins, shown = found.histogram, partial(units.value, unit=source.unit)
-    width = np.median(np.diff(bins.edges))
+    width = np.diff(bins.edges)[np.argmax(bins.counts / np.diff(bins.edges))]
     heights = bins.counts * width / np.diff(bins.edges)
     axes.stairs(heights, shown(bins.edges), fill=True, color="#cfcfcf", label="record")
     x = np.linspace(bins.edges[0] - width, bins.edges[-1] + width, 600)
