@@ -201,6 +201,8 @@ def test_what_is_no_reading_is_left_out_and_named(read, closing, words):
 def test_what_may_be_a_reading_is_kept_and_named(read):
     assert read("depth\n5\n12\n8\n99\n7\n")[3] == 99
     assert "may be a sentinel" in read.warnings
+    assert read("t\n-20\n25\n-99\n7\n")[2] == -99
+    assert "may be a sentinel" in read.warnings
     assert read("n\n0\n1\n0\n0\n1\n0\n0\n2\n")[-1] == 2
     assert "may be a row of totals" in read.warnings
     assert read("x\n9000\n9999\n11000\n12500\n") == [9000, 9999, 11000, 12500]

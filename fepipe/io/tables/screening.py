@@ -92,4 +92,5 @@ def sentinels(values: Floats) -> tuple[Flags, Flags]:
     margin = max(3 * (high - low), 2 * abs(high))
     above, below = values > high + margin, values < (0 if low >= 0 else low - margin)
     sure = (large & above) | ((large | small) & below)
-    return sure, ~sure & ((large & ((values > high) | (values < low))) | (small & above))
+    possible = (large & (values > high)) | (small & above) | ((large | small) & (values < min(low, 0)))
+    return sure, possible & ~sure
