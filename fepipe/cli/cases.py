@@ -77,18 +77,17 @@ def example(
 
     if name is None:
         titles = examples.titles()
-        lines = (f"{key:<{max(map(len, titles))}}  {title}" for key, title in titles.items())
-        print(json_text({"examples": titles}) if as_json else "\n".join(lines))
+        lines = [f"{key:<{max(map(len, titles))}}  {title}" for key, title in titles.items()]
+        lines.append(f"\nTables: {', '.join(examples.tables())}")
+        print(json_text({"examples": titles, "tables": examples.tables()}) if as_json else "\n".join(lines))
         return
     files = examples.files_of(name)
     written = write_new(out or Path(), {file.name: file.read_bytes() for file in files})
     if as_json:
         print(json_text({"name": name, "files": written, "text": files[0].read_text(encoding="utf-8")}))
     else:
-        print(
-            f"Wrote {', '.join(map(str, written))}. Edit it, then: "
-            f"fepipe {examples.command_of(name)} {written[0]}"
-        )
+        hint = f" Edit it, then: fepipe {examples.command_of(name)} {written[0]}"
+        print(f"Wrote {', '.join(map(str, written))}.{hint * (name not in examples.tables())}")
 
 
 def solve(

@@ -17,6 +17,11 @@ def titles() -> dict[str, str]:
     }
 
 
+def tables() -> list[str]:
+    """The names of the bundled tables."""
+    return sorted(path.name for path in _FOLDER.glob("*.csv"))
+
+
 def path_of(name: str) -> Path:
     """The file of an example."""
     names = [path.stem for path in sorted(_FOLDER.glob("*.toml"))]
@@ -35,10 +40,12 @@ def data_file(path: Path) -> Path:
 
 
 def files_of(name: str) -> list[Path]:
-    """An example's case file, then the tables that it names."""
+    """An example's case file, then the tables that it names. A bundled table's name gives that table."""
+    if name in tables():
+        return [_FOLDER / name]
     path = path_of(name)
     text = path.read_text(encoding="utf-8")
-    return [path, *(table for table in sorted(_FOLDER.glob("*.csv")) if f'"{table.name}"' in text)]
+    return [path, *(_FOLDER / table for table in tables() if f'"{table}"' in text)]
 
 
 def command_of(name: str) -> str:

@@ -19,6 +19,7 @@ from fepipe.studies.estimation import (
     Found,
     Sampler,
     Settings,
+    all_met,
     log_ratio,
     meets,
     random_evaluator,
@@ -70,7 +71,10 @@ class RouteReliability:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """`limit_states` ends with "system". `meets_target` is None where the error leaves that open."""
+    """`limit_states` ends with "system".
+
+    `meets_target` is of that and of any corrosion up to its horizon, and None where the error leaves it open.
+    """
 
     case: Case = field(repr=False)
     limit_states: Mapping[str, StateReliability] = field(repr=False)
@@ -145,17 +149,22 @@ def assessment(
         )
         for name, part in found.items()
     }
-    ageing = None
+    ageing, notes = None, [] if over_time else case.left_out()
     if case.corrosion is not None and over_time:
         from fepipe.studies.ageing import ageing as age
 
         ageing = age(evaluator, pool, settings, progress)
-    warnings = [*evaluator.warnings, *sampler.inputs.warnings, *_doubts(sampler, settings, states, target)]
+    warnings = [
+        *evaluator.warnings,
+        *notes,
+        *sampler.inputs.warnings,
+        *_doubts(sampler, settings, states, target),
+    ]
     return Assessment(
         case,
         states,
         target,
-        states[SYSTEM].meets_target,
+        all_met(states[SYSTEM].meets_target, ageing.meets_target if ageing else True),
         governing,
         settings.seed,
         settings.method,

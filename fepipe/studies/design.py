@@ -132,8 +132,7 @@ def design(
         warnings.append(
             f"The probability both rises and falls with {varied.path}. Check the range with a sweep."
         )
-    if case.corrosion is not None:
-        warnings.append("This is the line as it is now. Local defects and further corrosion are not in it.")
+    warnings += case.left_out()
     return Design(
         varied,
         state,

@@ -167,3 +167,8 @@ def meets(estimate: Estimate, target: float) -> bool | None:
     if estimate.pf > 0 and estimate.interval[0] * estimate.pf_range[0] / estimate.pf > target:
         return False
     return None
+
+
+def all_met(*verdicts: bool | None) -> bool | None:
+    """One failure fails all; short of that, one that is open leaves all open."""
+    return False if False in verdicts else None if None in verdicts else True

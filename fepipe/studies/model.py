@@ -45,7 +45,7 @@ class Model:
         self._inputs, self._workers = inputs, workers
         self._rows = [list(units).index(name) for name in self.output_names]
         self._evaluator = evaluator_of(inputs, inputs.space.physical(inputs.probes()))
-        self.warnings: tuple[str, ...] = (*self._evaluator.warnings, *inputs.warnings)
+        self.warnings: tuple[str, ...] = (*self._evaluator.warnings, *inputs.warnings, *case.left_out())
 
     @property
     def correlation(self) -> Floats:

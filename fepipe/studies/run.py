@@ -26,7 +26,11 @@ class Job:
     def warnings(self) -> list[str]:
         """Of every part, each once. The real tail makes the warnings of the linearised index needless."""
         said = [w for part in (self.result, self.simulation, self.assessment) if part for w in part.warnings]
-        return [w for w in dict.fromkeys(said) if not (self.assessment and "margin is not normal" in w)]
+        if self.assessment is not None:
+            said = [
+                w for w in said if "margin is not normal" not in w and w not in self.result.case.left_out()
+            ]
+        return list(dict.fromkeys(said))
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of `solve`, and the JSON of `simulate` and of `reliability`."""

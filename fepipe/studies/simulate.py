@@ -179,7 +179,7 @@ def _summed_up(plan: Plan, tally: _Tally, notes: list[str]) -> Simulation:
         raise AnalysisError(f"None of the {plan.count:,} samples has a solution: {why}.")
     series = tally.kept[-len(RESULT_HEADINGS) : -1]
     series = series if solved == plan.count else series[:, tally.kept[-1] > 0]
-    warnings = [*evaluator.warnings, *plan.warnings, *notes]
+    warnings = [*evaluator.warnings, *plan.warnings, *notes, *evaluator.inputs.case.left_out()]
     if solved < plan.count:
         warnings.append(
             f"{plan.count - solved:,} of {plan.count:,} samples have no solution: {why}. They are in no "

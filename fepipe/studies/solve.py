@@ -45,7 +45,7 @@ def solve(case: Case) -> Result:
     return Result(
         case=case,
         summary=loading.summary,
-        warnings=tuple(dict.fromkeys(advice(loading, mesh))),
+        warnings=tuple(dict.fromkeys([*advice(loading, mesh), *case.left_out()])),
         checks=tuple(checks_of(case, line.x, tube, response)),
         milestones=loading.milestones(),
         free_spans=free_spans(solution),

@@ -87,6 +87,7 @@ def _applies(case: Case, node: BaseModel, key: str) -> bool:
         "hardening": case.analysis.plasticity,
         "k1": bool(codes & {"snip", "sp36"}) or case.combined is not None,
         "design_factor": any(code.startswith("asme") for code in codes),
+        "foundation": case.springs.model == "loess",
         "coating": case.springs.model not in ("explicit", "winkler"),
     }.get(key, True)
 
@@ -102,7 +103,7 @@ def _derived(case: Case, node: BaseModel) -> Iterator[tuple[str, str]]:
             yield "soaked_density", "the dry value"
     elif isinstance(node, SpringsSection):
         yield "contact", "bonded" if node.bonded else "limited"
-        if node.model == "loess":
+        if node.model == "loess" and node.foundation == "columns":
             yield "bearing_width", "1.5 diameters, calibrated on the published case"
             yield "sublayer", "automatic, at most 0.5 m"
         if node.model not in ("explicit", "winkler", "ala"):

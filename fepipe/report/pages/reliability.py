@@ -12,7 +12,7 @@ from fepipe.report.drawing import BLUE, COLOURS, GREY, ORANGE, RED, canvas
 from fepipe.report.units import Units
 from fepipe.studies.assess import Assessment
 from fepipe.studies.design_points import Point
-from fepipe.studies.estimation import SYSTEM
+from fepipe.studies.estimation import SYSTEM, all_met
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Drawing
@@ -30,11 +30,10 @@ def probability_text(estimate: Any) -> str:
 
 def joined(*verdicts: Verdict) -> Verdict:
     """Any failure fails all, and comes first."""
-    passed = [verdict.passed for verdict in verdicts]
     text = " ".join(
         verdict.text for verdict in sorted(verdicts, key=lambda verdict: verdict.passed is not False)
     )
-    return Verdict(False if False in passed else None if None in passed else True, text)
+    return Verdict(all_met(*(verdict.passed for verdict in verdicts)), text)
 
 
 def target_words(estimate: Any, meets: bool | None, target: float) -> str:
@@ -48,14 +47,15 @@ def target_words(estimate: Any, meets: bool | None, target: float) -> str:
 def reliability_verdict(assessment: Assessment) -> Verdict:
     """The system against the target and, with corrosion, against time."""
     system = assessment.limit_states[SYSTEM]
-    text = target_words(system, assessment.meets_target, assessment.target_pf)
+    text = target_words(system, system.meets_target, assessment.target_pf)
     text += "." if system.status in ("upper_bound", "failed") else f": {assessment.governing} governs."
-    verdict = Verdict(assessment.meets_target, text)
+    verdict = Verdict(system.meets_target, text)
     if assessment.corrosion is None:
         return verdict
     from fepipe.report.pages.ageing import ageing_verdict
 
-    return joined(verdict, ageing_verdict(assessment.corrosion))
+    now = Verdict(verdict.passed, f"Today, and leaving any defects out: {text[0].lower()}{text[1:]}")
+    return joined(ageing_verdict(assessment.corrosion), now)
 
 
 def reliability_document(assessment: Assessment) -> Document:

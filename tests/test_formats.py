@@ -1,0 +1,48 @@
+"""Files that earlier releases wrote. The files under formats/ never change."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import fepipe
+
+FIRST = Path(__file__).parent / "formats" / "1"
+
+
+def test_a_case_file_of_format_1_keeps_its_answer():
+    summary = fepipe.solve(fepipe.load(FIRST / "case.toml")).summary
+    assert summary["sigma_dif_mpa"] == pytest.approx(70.0, rel=0.01)
+    assert summary == pytest.approx(fepipe.load_result(FIRST / "run").summary, rel=1e-6)
+
+
+def test_a_result_of_format_1_opens_whole():
+    saved = fepipe.load_result(FIRST / "run")
+    assert saved["format"] == 1
+    assert 1e3 * saved.profile["settlement"].max() == pytest.approx(saved["max_settlement_mm"])
+    assert saved["reliability"]["limit_states"]["hoop"]["beta"] == pytest.approx(4.216, abs=0.02)
+
+
+def keys_of(node, path=""):
+    if isinstance(node, list):
+        return {key for child in node for key in keys_of(child, path)}
+    return (
+        {path}.union(*(keys_of(v, f"{path}.{k}") for k, v in node.items()))
+        if isinstance(node, dict)
+        else {path}
+    )
+
+
+def test_every_json_key_of_format_1_is_still_written(cli):
+    now = cli("run", FIRST / "case.toml", "--samples", 1000, "--json").json
+    assert keys_of(fepipe.load_result(FIRST / "run").data) <= keys_of(now)
+
+
+def test_a_checkpoint_of_format_1_resumes(cli, tmp_path):
+    shutil.copytree(FIRST / "checkpoint", tmp_path / "a/fepipe-checkpoint")
+    command = ("simulate", FIRST / "case.toml", "--samples", 300, "--json")
+    resumed = cli(*command, "--out", "a", "--resume").json
+    assert not any("no checkpoint" in warning for warning in resumed["warnings"])
+    assert len((tmp_path / "a/samples.csv").read_text().splitlines()) == 301
+    hoop = resumed["outputs"]["hoop_mpa"]
+    assert resumed["samples"] == 300 and abs(hoop["mean"] - 268.18) < 3 * hoop["mean_error"]
