@@ -121,7 +121,10 @@ def _lines(path: Path, encoding: str) -> Iterator[str]:
             line = file.readline(_LONGEST_LINE).lstrip("\ufeff")
             while line:
                 if len(line) == _LONGEST_LINE or "\0" in line:
-                    raise InputError(f"{path} is not a table of text. Save it as CSV or xlsx.")
+                    cause = "a zero byte" if "\0" in line else "a line of over a million characters"
+                    raise InputError(
+                        f"{path} has {cause}, so it is no table of text. Save it as CSV or xlsx."
+                    )
                 yield line
                 line = file.readline(_LONGEST_LINE)
     except UnicodeError:
