@@ -38,7 +38,7 @@ class Physical:
         )
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
-        forms = [{"type": "string"}, *[{"type": "number"}] * (not self.kind.si)]
+        forms: list[dict[str, Any]] = [{"type": "string"}, *[{"type": "number"}] * (not self.kind.si)]
         forms += [{"distribution": True}] * self.may_be_random
         example = f', as in "1 {self.kind.unit}"' if self.kind.si else ""
         return {"anyOf": forms, "description": f"{self.kind.name.capitalize()}{example}."}
