@@ -24,7 +24,7 @@ CASES: dict[str, tuple[str, dict[str, Any], int]] = {
     "`poltava`: random moduli": ("poltava", {}, 400_000),
     "The same, with a random angle and width": ("poltava", _RANDOM_ZONE, 150_000),
     "The same ground, three zones on 150 m": ("poltava", _THREE_ZONES, 60_000),
-    "`deep-loess`: laboratory curves": ("deep-loess", {}, 40_000),
+    "`deep-loess`: laboratory curves, kept linear": ("deep-loess", {"analysis": None}, 40_000),
     "`sewer`: a buried source, limited contact": ("sewer", {}, 80_000),
 }
 
@@ -51,7 +51,7 @@ def run() -> str:
         )
     return (
         "## The two foundations\n\n"
-        "Processor time per sample of a whole `fepipe.simulate` on one worker, with its set-up, sampling and\n"
+        "Processor time per sample of a whole `fepipe.simulate` on one worker, with set-up, sampling and\n"
         f"statistics: the median of {_ROUNDS} runs. They are different models, with different answers;\n"
         "[continuum.md](continuum.md) compares those.\n\n"
         + table(["Case", "Samples", "`columns`, µs", "`vlasov`, µs", "Ratio"], rows)

@@ -47,7 +47,7 @@ def range_warnings(loading: Loading) -> Iterator[str]:
     if outside := list(dict.fromkeys([*_out_of_range(case), *_features(case)])):
         yield (
             "The loess springs' bias and scatter were measured against a 3D continuum, but not with "
-            f"{'; '.join(outside)}. Allow for a larger error."
+            f"{'; '.join(outside)}. Outside that range, single checks gave as little as half the stress."
         )
     if site.on_vlasov(case):
         yield from _uneven(case)
