@@ -62,8 +62,9 @@ class Columns:
         slabs, branches = [], []
         for stratum, count in zip(strata, sublayers, strict=True):
             weights = GRAVITY * stratum.density, GRAVITY * (stratum.soaked_density - stratum.density)
-            start = np.minimum(np.maximum(underside, stratum.top), stratum.bottom)
-            start = start if count else stratum.bottom
+            start = (
+                np.minimum(np.maximum(underside, stratum.top), stratum.bottom) if count else stratum.bottom
+            )
             if np.any(start > stratum.top):
                 slabs.append(Slab(stratum.top, start, *weights))
             if count == 0:
@@ -99,8 +100,8 @@ class Columns:
 
         terms = []
         for branch in self.branches:
-            sizes = [parts[i][branch.part] for i in branch.slabs]
-            knees = [(branch.stress - stresses[i]) * self.width for i in branch.slabs]
+            sizes: list[Value] = [parts[i][branch.part] for i in branch.slabs]
+            knees: list[Value] = [(branch.stress - stresses[i]) * self.width for i in branch.slabs]
             if branch.straight:
                 total = sum(sizes)
                 moment = sum(size * knee for size, knee in zip(sizes, knees, strict=True))

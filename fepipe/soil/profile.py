@@ -1,7 +1,7 @@
 """The ground on one vertical line, with its laws integrated exactly over depth."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -41,7 +41,7 @@ class Piece:
     def between(self, top: Value, bottom: Value) -> "Piece":
         """Its part between two depths, which may have no thickness."""
         start, end = (np.minimum(np.maximum(z, self.top), self.bottom) for z in (top, bottom))
-        return replace(self, top=start, bottom=end, top_stress=self.stress_at(start))
+        return Piece(start, end, self.stress_at(start), self.weight, self.laws, self.lateral, self.broken)
 
     def stress_at(self, depth: Value) -> Value:
         """The overburden."""
@@ -56,7 +56,7 @@ class Piece:
         """The stress at each break, and the compression per unit of `past_break`."""
         for share, law in self.laws:
             for at, step in law.breaks:
-                if np.any(step):
+                if np.count_nonzero(step):
                     yield at, share / (2 * self.weight) * step
 
     def compression(self) -> Value:
@@ -76,7 +76,7 @@ def profile_of(strata: list[Stratum], wetness: list[Wetness]) -> list[Piece]:
             continue
         for (above, _), (below, share) in pairwise([Wetness(0.0, 0.0), *wetness]):
             top, bottom = (np.minimum(np.maximum(z, stratum.top), stratum.bottom) for z in (above, below))
-            if np.any(bottom > top):
+            if np.count_nonzero(bottom > top):
                 pieces.append(_piece(stratum, lender, top, bottom, stress, share))
                 stress = pieces[-1].stress_at(bottom)
     return pieces
@@ -86,9 +86,9 @@ def _piece(stratum: Stratum, lender: Stratum, top: Value, bottom: Value, stress:
     assert lender.dry is not None
     softened = 0.0 if stratum.soaked is None else wet
     parts = ((1 - softened, lender.dry), (wet, stratum.soaked), (wet, stratum.collapse))
-    laws = tuple((share, law) for share, law in parts if law is not None and np.any(share))
+    laws = tuple((share, law) for share, law in parts if law is not None and np.count_nonzero(share))
     weight, poisson = GRAVITY * stratum.density, lender.poisson
-    if np.any(wet):
+    if np.count_nonzero(wet):
         weight = weight + wet * GRAVITY * (stratum.soaked_density - stratum.density)
         poisson = poisson + softened * (stratum.soaked_poisson - poisson)
     broken = (1 - softened) * INTACT_STIFFENING * lender.dry.compliance

@@ -109,6 +109,16 @@ class _Side(NamedTuple):
     straight: Floats
 
 
+class _Soaked(NamedTuple):
+    """What follows from a zone's wetness alone. `arrays` are the `Section`'s of the soil, by name."""
+
+    inside: _Side
+    arrays: dict[str, Floats]
+    first_break: Ints
+    collapse: Value
+    softening: Value
+
+
 @dataclass(frozen=True)
 class Trough:
     """A zone's section, and what it takes to lay its answer along the pipe."""
@@ -149,54 +159,70 @@ def natural_wetness(table: Value) -> list[Wetness]:
     return [Wetness(table, 0.0), Wetness(np.inf, 1.0)]
 
 
-def trough_of(
-    strata: list[Stratum], zone: Zone, table: Value, axis: Value, diameter: Value, fit: Constants
-) -> Trough:
-    """The section of a zone, in `strata` that are the same all round it."""
-    depth = strata[-1].bottom
-    half, slope, wetness = _boundary(zone, np.minimum(table, depth))
-    inner = profile_of(strata, [*wetness, *natural_wetness(table)])
-    outer = profile_of(strata, natural_wetness(table))
-    collapse = settlement_at(inner, axis) - settlement_at(outer, axis)
-
+def troughs_of(
+    strata: list[Stratum], zones: list[Zone], table: Value, axis: Value, diameter: Value, fit: Constants
+) -> list[Trough]:
+    """The section of each zone, in `strata` that are the same all round them."""
+    depth, natural = strata[-1].bottom, natural_wetness(table)
     core = fit.depth_grading * axis
     span = np.log1p(depth / core)
     floors = core * np.expm1(span * (1 - _FLOORS[:, None]))
     thickness, at_axis = np.diff(floors, axis=0), 1 - np.log1p(axis / core) / span
-    edge, rate = half + slope * (floors[1:] + floors[:-1]) / 2, np.diff(_FLOORS)[:, None] / thickness
-    (inside, inner_breaks), (outside, outer_breaks) = (_storeys(side, floors) for side in (inner, outer))
+    rate = np.diff(_FLOORS)[:, None] / thickness
+    outer = profile_of(strata, natural)
+    outside, outer_breaks = _storeys(outer, floors)
+    dry_settlement, dry_spring = settlement_at(outer, axis), spring_compliance(outer, axis, diameter, fit)
 
-    # The strain of the shapes nearest to the inner column's settlement; they meet it at the pipe's axis.
-    shapes = _combined(_BEST_SHAPES, (inside.strain - outside.strain) * thickness)
-    missed = collapse - (shapes * at_axis ** _POWERS[:, None]).sum(axis=0)
-    free = rate * (_combined(_POWERS * Y[:, None] ** (_POWERS - 1), shapes) + missed / at_axis)
+    def soaked(wetness: list[Wetness], saturation: Value) -> _Soaked:
+        inner = profile_of(strata, [*wetness, *natural])
+        inside, inner_breaks = _storeys(inner, floors)
+        collapse = settlement_at(inner, axis) - dry_settlement
+        if len(wetness) > 2:  # the spring feels the soil right under the source, which is not smeared
+            inner = profile_of(strata, [wetness[0], Wetness(wetness[-1].bottom, saturation), *natural])
+        softening = np.maximum(spring_compliance(inner, axis, diameter, fit) / dry_spring - 1, 0.0)
 
-    area = thickness * (edge if zone.point else 1.0)
-    down = _combined(Y ** _POWERS[:, None], area * slope * (outside.overburden - inside.overburden))
-    thrust = inside.overburden * inside.lateral - outside.overburden * outside.lateral
-    outward = _combined(Y ** _POWERS[:U_SHAPES, None], area * thrust)
+        # The strain of the shapes nearest to the inner column's settlement; they meet it at the pipe's axis.
+        shapes = _combined(_BEST_SHAPES, (inside.strain - outside.strain) * thickness)
+        missed = collapse - (shapes * at_axis ** _POWERS[:, None]).sum(axis=0)
+        free = rate * (_combined(_POWERS * Y[:, None] ** (_POWERS - 1), shapes) + missed / at_axis)
 
-    multiple, length, distances = _nodes(half + slope * axis, half + slope * depth, depth, fit)
-    breaks = [*inner_breaks, *outer_breaks]
-    entries = [entry for storey in breaks for entry in storey]
-    section = Section(
-        storeys=stack([edge, thickness, rate], axis=1),
-        nodes=stack([multiple, length], axis=1),
-        site=stack([slope, at_axis, float(zone.point)], axis=1),
-        **{key: _joined(*pair)[:, None] for key, *pair in zip(_Side._fields, inside, outside, strict=True)},
-        free=_joined(free, np.zeros((STOREYS, 1)))[:, None],
-        gain=_table([entry[:1] for entry in entries], 1),
-        breaks=_table([entry[1:] for entry in entries], 3),
-        first_break=np.cumsum([0, *map(len, breaks)]),
-        load=_joined(down, outward)[:, None],
-        constants=np.array([fit.first_secant, fit.first_broken, fit.relaxation, fit.second_broken]),
-    )
-    if len(wetness) > 2:  # the spring feels the soil right under the source, which is not smeared
-        whole = [wetness[0], Wetness(wetness[-1].bottom, zone.saturation)]
-        inner = profile_of(strata, [*whole, *natural_wetness(table)])
-    wet, dry = (spring_compliance(side, axis, diameter, fit) for side in (inner, outer))
-    softening = np.maximum(wet / dry - 1, 0.0)
-    return Trough(section, distances, collapse, softening, fit.spring_depth * diameter, depth - axis)
+        breaks = [*inner_breaks, *outer_breaks]
+        entries = [entry for storey in breaks for entry in storey]
+        arrays = {
+            key: _joined(*pair)[:, None] for key, *pair in zip(_Side._fields, inside, outside, strict=True)
+        }
+        arrays["free"] = _joined(free, np.zeros((STOREYS, 1)))[:, None]
+        arrays["gain"] = _table([entry[:1] for entry in entries], 1)
+        arrays["breaks"] = _table([entry[1:] for entry in entries], 3)
+        return _Soaked(inside, arrays, np.cumsum([0, *map(len, breaks)]), collapse, softening)
+
+    troughs, known = [], {}
+    for zone in zones:
+        half, slope, wetness = _boundary(zone, np.minimum(table, depth))
+        key = tuple(np.asarray(value).tobytes() for entry in (*wetness, [zone.saturation]) for value in entry)
+        if key not in known:  # zones that differ only in plan share their soil
+            known[key] = soaked(wetness, zone.saturation)
+        inside, arrays, first_break, collapse, softening = known[key]
+
+        edge = half + slope * (floors[1:] + floors[:-1]) / 2
+        area = thickness * (edge if zone.point else 1.0)
+        down = _combined(Y ** _POWERS[:, None], area * slope * (outside.overburden - inside.overburden))
+        thrust = inside.overburden * inside.lateral - outside.overburden * outside.lateral
+        outward = _combined(Y ** _POWERS[:U_SHAPES, None], area * thrust)
+        multiple, length, distances = _nodes(half + slope * axis, half + slope * depth, depth, fit)
+        section = Section(
+            storeys=stack([edge, thickness, rate], axis=1),
+            nodes=stack([multiple, length], axis=1),
+            site=stack([slope, at_axis, float(zone.point)], axis=1),
+            first_break=first_break,
+            load=_joined(down, outward)[:, None],
+            constants=np.array([fit.first_secant, fit.first_broken, fit.relaxation, fit.second_broken]),
+            **arrays,
+        )
+        troughs.append(
+            Trough(section, distances, collapse, softening, fit.spring_depth * diameter, depth - axis)
+        )
+    return troughs
 
 
 def _boundary(zone: Zone, deepest: Value) -> tuple[Value, Value, list[Wetness]]:

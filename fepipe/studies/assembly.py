@@ -6,6 +6,7 @@ import numpy as np
 
 from fepipe.arrays import GRAVITY, Floats, Value
 from fepipe.case.model import Case
+from fepipe.case.soil import Ground, Void
 from fepipe.fe.line import Line
 from fepipe.fe.mesh import Cells
 from fepipe.fe.tube import Tube
@@ -35,7 +36,8 @@ def tube_of(case: Case) -> Tube:
 def cuts_of(case: Case) -> list[Value]:
     """Chainages at which the ground's movement or the springs jump."""
     cuts: list[Value] = [movement.at for movement in case.ground if movement.shape == "step"]
-    for span in (*case.voids, *(movement for movement in case.ground if movement.shape == "block")):
+    spans: list[Void | Ground] = [*case.voids, *(entry for entry in case.ground if entry.shape == "block")]
+    for span in spans:
         cuts += [span.at - span.width / 2, span.at + span.width / 2]
     return cuts + [at for segment in case.segments for stretch in case.stretches(segment) for at in stretch]
 

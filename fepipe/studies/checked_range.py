@@ -107,7 +107,8 @@ def _features(case: Case) -> Iterator[str]:
         "a wetting front": any(zone.front < _depth_at(case, zone.at) for zone in zones),
         "partial saturation": any(zone.saturation < 1 for zone in zones),
         "soaked zones that overlap": any(
-            right.at - left.at < _foot(case, left) + _foot(case, right) for left, right in pairwise(zones)
+            float(right.at - left.at) < _foot(case, left) + _foot(case, right)
+            for left, right in pairwise(zones)
         ),
         "groundwater": case.groundwater is not None,
         "treated ground": case.treatment is not None and case.treatment.depth > 0,

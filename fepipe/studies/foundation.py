@@ -27,13 +27,19 @@ def springs_at(
         return found if softens else [replace(stratum, soaked=None, collapse=None) for stratum in found]
 
     water, axis, diameter = site.water_of(case), site.axis(case), case.pipe.diameter
-    troughs = [
-        (zone, vlasov.trough_of(strata(np.atleast_2d(zone.at)), zone, water.table, axis, diameter, fit))
-        for zone in water.zones
-    ]
-    ground = profile_of(strata(x[:, None]), vlasov.natural_wetness(water.table))
+    along, troughs = strata(x[:, None]), []
+    if len(case.boreholes) > 1:
+        for zone in water.zones:
+            troughs += vlasov.troughs_of(
+                strata(np.atleast_2d(zone.at)), [zone], water.table, axis, diameter, fit
+            )
+    elif water.zones:
+        troughs = vlasov.troughs_of(along, water.zones, water.table, axis, diameter, fit)
+    ground = profile_of(along, vlasov.natural_wetness(water.table))
     compliance = vlasov.spring_compliance(ground, axis, diameter, fit)
-    return springs_on(x, settlement_at(ground, axis), compliance, troughs, compact)
+    return springs_on(
+        x, settlement_at(ground, axis), compliance, list(zip(water.zones, troughs, strict=True)), compact
+    )
 
 
 def free_field_at(case: Case, x: Floats, softens: bool = True) -> Floats:
