@@ -117,7 +117,7 @@ def _features(case: Case) -> Iterator[str]:
             layer.modulus and not (layer.soaked_modulus or layer.collapsibility) for layer in layers
         ),
         "a bearing width other than 1.5 diameters": not site.on_vlasov(case)
-        and any(abs(width / case.pipe.diameter - 1.5) > 0.1 for width in widths),
+        and any(abs(float(width / case.pipe.diameter) - 1.5) > 0.1 for width in widths),
     }
     return (name for name, present in has.items() if present)
 
