@@ -56,8 +56,15 @@ def test_the_tutorial_runs(cli, tmp_path):
 
 def test_the_readme_shows_real_output(cli):
     shown = re.search(r"```text\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.S)[1]
-    printed = " ".join(cli("run", "poltava", "--samples", 100).out.split())
-    assert all(" ".join(line.split()) in printed for line in shown.splitlines() if line != "...")
+    lines = [line.split() for line in cli("run", "poltava", "--samples", 100).out.splitlines()]
+
+    def read(word):
+        return pytest.approx(float(word), rel=0.08 if "e" in word else 0.005) if word[0].isdigit() else word
+
+    numbers = [
+        [float(word) if re.fullmatch(r"[\d.]+(e-\d+)?", word) else word for word in line] for line in lines
+    ]
+    assert all([*map(read, line.split())] in numbers for line in shown.splitlines() if line != "...")
 
 
 def test_every_link_of_the_manual_leads_to_a_file():

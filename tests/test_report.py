@@ -51,8 +51,11 @@ def test_the_report_in_a_browser(folder):
         page.goto((folder / "report.html").as_uri())
 
         def rows(name):
-            lines = page.locator(f"[data-name={name}] tbody tr").all_inner_texts()
-            return {line.split("\t")[0]: line.split("\t")[1:] for line in lines}
+            lines = [
+                row.locator("td").all_inner_texts()
+                for row in page.locator(f"[data-name={name}] tbody tr").all()
+            ]
+            return {line[0]: line[1:] for line in lines}
 
         assert page.evaluate("document.documentElement.scrollWidth") <= 400
         assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 6

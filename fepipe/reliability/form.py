@@ -13,7 +13,6 @@ from fepipe.reliability.problem import Problem
 from fepipe.reliability.space import FARTHEST
 
 _WAVES = 5
-_ITERATIONS = 60
 _DIFFERENCE = 1e-4
 _ON_SURFACE = 1e-4
 _ALIGNED = 5e-3
@@ -41,7 +40,7 @@ class Search:
         return tuple(points)
 
 
-def search(problem: Problem, allowed: int, scouted: Floats | None = None) -> Search:
+def search(problem: Problem, allowed: int, scouted: Floats | None = None, iterations: int = 60) -> Search:
     """Iterate from the origin and from points on the surface, in waves.
 
     Each later wave starts from points that no design point so far accounts for.
@@ -56,7 +55,7 @@ def search(problem: Problem, allowed: int, scouted: Floats | None = None) -> Sea
     points = stranded = u[:0]
     for _ in range(_WAVES):
         before = len(points)
-        points, stuck = _iterate(problem, u, points, origin_fails, stop)
+        points, stuck = _iterate(problem, u, points, origin_fails, stop, iterations)
         stranded, distances = np.concatenate([stranded, stuck]), np.linalg.norm(points, axis=1)
         unexplained = (scouted @ points.T < distances * (distances - 0.3)).all(axis=1)
         scouted = scouted[unexplained & _far_from(scouted, u, 1e-9)]
@@ -67,12 +66,12 @@ def search(problem: Problem, allowed: int, scouted: Floats | None = None) -> Sea
 
 
 def _iterate(
-    problem: Problem, u: Floats, known: Floats, origin_fails: bool, stop: int
+    problem: Problem, u: Floats, known: Floats, origin_fails: bool, stop: int, iterations: int
 ) -> tuple[Floats, Floats]:
     """All starts side by side. Returns the `known` design points with the new ones, and the stranded."""
     size, cost = problem.size, problem.size + 1 + _LENGTHS.size
     found, stranded, unfinished = [known], [u[:0]], u[:0]
-    for _ in range(_ITERATIONS):
+    for _ in range(iterations):
         if not len(u) or problem.evaluations + len(u) * cost > stop:
             break
         values = problem((u[:, None] + _DIFFERENCE * np.eye(size + 1, size, -1)).reshape(-1, size)).reshape(

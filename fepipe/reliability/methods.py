@@ -90,7 +90,8 @@ def _auto(problem: Problem, free: bool) -> tuple[Estimate, Mixture | None]:
         if tally.failures:
             return tally.finish(), None
         return outcome.bounded("subset", min(float(descent.probability), 3 / max(tally.count, 3))), None
-    search = form.search(problem, problem.budget // 12, np.concatenate([scouted, descent.failures[:50]]))
+    starts = np.concatenate([scouted, descent.failures[:50]])
+    search = form.search(problem, problem.budget // 12, starts, iterations=18)  # near enough is a centre too
     centres = np.concatenate([search.points, search.stranded])
     trial = importance.adapt(problem, importance.propose(problem, scouted, descent.failures, centres))
 

@@ -238,7 +238,7 @@ def _state(found: Found, linear: Estimate, target: float, points: tuple[Point, .
         e.evaluations,
         e.unconverged,
         e.message,
-        beta if pf > 1e-300 else math.nan,
+        beta if 1e-300 < pf < 1 else math.nan,
         pf,
         meets(e, target),
         points,

@@ -83,7 +83,7 @@ def reliability_sections(assessment: Assessment, brief: bool = True) -> list[Sec
             name,
             probability_text(s),
             f"{s.interval[0]:.1e} to {s.interval[1]:.1e}" if s.cov > 0 else None,
-            None if s.status == "upper_bound" else s.beta,
+            None if s.status == "upper_bound" or s.pf == 1 else s.beta,
             s.beta_linear,
             _WORDS[s.meets_target],
         )

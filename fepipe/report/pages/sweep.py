@@ -35,6 +35,8 @@ _ENDINGS = {
 
 
 def _beta(row: Mapping[str, Any]) -> Cell:
+    if row["pf"] == 1:
+        return "all fail"
     return f"> {row['beta']:.2f}" if row["pf_status"] == "upper_bound" else row["beta"]
 
 
