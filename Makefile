@@ -21,6 +21,7 @@ verify: .venv/.oracles
 
 verify-3d: .venv/.oracles
 	$(BIN)/python -m verification.continuum
+	$(BIN)/python -m verification.springs
 
 bench: .venv/.oracles
 	$(BIN)/python -m benchmarks

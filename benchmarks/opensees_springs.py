@@ -77,6 +77,6 @@ def solve(beam: Beam) -> tuple[float, float, float]:
     if ops.analyze(1) != 0:
         raise RuntimeError("OpenSeesPy did not converge.")
     seconds = time.process_time() - start
-    moment = max(abs(ops.eleForce(i, 3)) for i in range(2, count + 1))
+    moment = max(map(abs, [ops.eleForce(count, 6), *(ops.eleForce(i, 3) for i in range(2, count + 1))]))
     settlement = max(ops.nodeDisp(i, 2) for i in range(1, count + 1))
     return moment / beam.section_modulus / 1e6, 1e3 * settlement, seconds
