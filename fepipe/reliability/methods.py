@@ -17,6 +17,8 @@ from fepipe.reliability.problem import FULL_BUDGET, Problem, check_seed
 from fepipe.reliability.space import Space
 
 LEAST_BUDGET = 2000
+_OUT_OF_REACH = 9.0
+"""In standard deviations. Beyond it, a bound of about 1e-14 is answer enough."""
 
 
 def estimate(
@@ -86,7 +88,12 @@ def _auto(problem: Problem, free: bool) -> tuple[Estimate, Mixture | None]:
 
     descent = subset.descend(problem, subset.level_size(problem), problem.random(3), problem.budget // 3)
     scouted = scouting.scout(problem)
-    if not len(scouted) and not len(descent.failures):
+    # In few variables the scouts lie so close together that none within reach means nothing within reach.
+    remote = (
+        problem.size <= 12 and problem.budget >= FULL_BUDGET and descent.probability < 100 * subset.SMALLEST
+    )
+    remote = remote and bool((np.linalg.norm(scouted, axis=1) > _OUT_OF_REACH).all())
+    if (remote or not len(scouted)) and not len(descent.failures):
         if tally.failures:
             return tally.finish(), None
         return outcome.bounded("subset", min(float(descent.probability), 3 / max(tally.count, 3))), None
