@@ -143,6 +143,18 @@ FIXED = [
         (["design", "poltava", *SETS, "--vary", "pipe.wall=15..16 mm"], 3, "already meet"),
         (["design", "poltava", "--vary", "pipe.wall=8..16 mm", "--target-pf", 0], 2, "must lie between"),
         (["design", "poltava", "--vary", "pipe.wal=8..16 mm"], 2, 'Did you mean "wall"'),
+        (
+            [
+                "reliability",
+                "poltava",
+                "--set",
+                "operation.temperature.mean=5000 degC",
+                "--max-evaluations",
+                2000,
+            ],
+            3,
+            "no sample",
+        ),
         (["combined", "poltava"], 2, "combined is missing"),
         (["spectral", "poltava"], 2, "winkler"),
         (["solve", "combined-stress"], 2, "fepipe combined"),
@@ -199,3 +211,17 @@ def test_openturns_drives_the_model(capsys):
     pytest.importorskip("openturns")
     runpy.run_path(str(Path(__file__).parent.parent / "docs/drive_from_openturns.py"))
     assert float(capsys.readouterr().out) == pytest.approx(7e-5, rel=0.35)
+
+
+def test_the_case_chooses_its_limit_states():
+    found = fepipe.assess(fepipe.load("poltava", {"reliability.limit_states": ["hoop", "strain"]}), "form")
+    assert list(found.limit_states) == ["hoop", "strain", "system"]
+    assert found.limit_states["system"].beta == pytest.approx(hoop_beta(9.6), abs=1e-3)
+
+
+def test_a_field_may_be_the_only_random_input():
+    changes = {"line.length": "100 m", "operation": None, "steel.yield_strength": "65 MPa"}
+    case = fepipe.load("random-foundation", changes | {"reliability.limit_states": ["hoop", "longitudinal"]})
+    counted = fepipe.simulate(case, 4000).limit_states["longitudinal"].failures / 4000
+    found = fepipe.assess(case, max_evaluations=8000).limit_states["system"]
+    assert counted > 0.01 and found.pf == pytest.approx(counted, rel=0.4)

@@ -11,6 +11,8 @@ from fepipe.reliability.space import checked_correlation
 
 def problems(case: Case) -> Iterator[Problem]:
     """As `rules.key_problems`."""
+    if not case.reliability.limit_states:
+        yield "reliability.limit_states", "is empty. Name one or more, or remove the key."
     yield from _correlations(case)
     yield from _corrosion(case)
     if case.combined and (case.combined.diameters or case.combined.pressures):

@@ -1,6 +1,6 @@
 """The case file's tables on reliability and on studies of the case."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args
 
 from fepipe.arrays import Value
 from fepipe.case.section import Section
@@ -10,12 +10,15 @@ from fepipe.io import quantities as q
 _COEFFICIENT = Physical(q.NUMBER, least=-1, most=1, may_be_random=False)
 _SIZE = Physical(q.SHORT_LENGTH, above=0, may_be_random=False)
 
+LimitState = Literal["hoop", "longitudinal", "von_mises", "settlement", "strain"]
+
 
 class ReliabilitySection(Section):
     """`[reliability]`"""
 
     target_pf: Annotated[float, Physical(q.NUMBER, above=0, below=1, may_be_random=False)] = 1e-6
     model_factor: Annotated[Value, Physical(q.NUMBER, above=0, usual=(0.3, 3))] = 1.0
+    limit_states: tuple[LimitState, ...] = get_args(LimitState)
 
 
 class Correlated(Section):

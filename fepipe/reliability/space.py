@@ -74,7 +74,7 @@ def checked_correlation(correlation: Any, count: int) -> Floats:
         or not np.allclose(matrix.diagonal(), 1)
     ):
         problem = "It must be symmetric, with 1 on its diagonal and every entry between -1 and 1."
-    elif (least := np.linalg.eigvalsh(matrix).min()) < -1e-9:
+    elif (least := np.linalg.eigvalsh(matrix).min(initial=0)) < -1e-9:
         problem = (
             f"Its coefficients contradict each other: it is not positive definite (eigenvalue {least:.3g}). "
             "Weaken some."

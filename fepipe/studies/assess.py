@@ -24,6 +24,7 @@ from fepipe.studies.estimation import (
     meets,
     random_evaluator,
     state_margin,
+    system_rows,
 )
 from fepipe.studies.evaluator import CAPACITY, DEMAND, Evaluator
 from fepipe.studies.inputs import random_inputs
@@ -128,14 +129,19 @@ def assessment(
 ) -> Assessment:
     """As `assess`. Unless `over_time`, a case's corrosion is left at its present state."""
     sampler, case = Sampler(evaluator, pool), evaluator.inputs.case
+    if np.isnan(sampler(sampler.inputs.probes()[:32])).all():
+        raise AnalysisError(
+            f"{case.origin.name}: no sample of the first 32 has a solution. fepipe solve says why."
+        )
     found, linear = {}, {}
-    for row, name in enumerate(LIMIT_STATES):
+    for row in system_rows(case):
+        name = list(LIMIT_STATES)[row]
         progress(row, len(LIMIT_STATES) + 1)
         first = _one(sampler, replace(settings, method="linear"), row)
         found[name] = first if settings.method == "linear" else _one(sampler, settings, row)
         linear[name] = first.estimate
     if all(math.isnan(part.estimate.pf) for part in found.values()):
-        raise AnalysisError(f"{case.origin.name}: {found['longitudinal'].estimate.message}")
+        raise AnalysisError(f"{case.origin.name}: {found[name].estimate.message}")
     governing = max(found, key=lambda name: _weight(found[name].estimate))
     found[SYSTEM], linear[SYSTEM] = _system(sampler, settings, found), _added("linear", list(linear.values()))
 
@@ -209,8 +215,9 @@ def _system(sampler: Sampler, settings: Settings, found: Mapping[str, Found]) ->
     largest = max(part.estimate.pf for part in seen)
     seen = [part for part in seen if part.estimate.pf > _NEGLIGIBLE * largest]
     densities = [(math.sqrt(part.estimate.pf), part.proposal) for part in seen if part.proposal is not None]
-    known = Mixture.joined(densities) if len(densities) == len(seen) and largest < 1e-2 else None
-    estimate = sampler.estimate(settings, state_margin(SYSTEM), known).estimate
+    covered = len(densities) == len(seen) and all(part.status != "failed" for part in parts)
+    known = Mixture.joined(densities) if covered and largest < 1e-2 else None
+    estimate = sampler.estimate(settings, state_margin(sampler.inputs.case, SYSTEM), known).estimate
     if estimate.status == "failed":
         return Found(estimate)
     total = sum(part.pf for part in parts if part.status != "failed")
@@ -270,6 +277,8 @@ def _doubts(
         )
     if not sampler.evaluator.on_kernel:
         yield "The batch kernel does not cover this case, so the slower general solver ran it."
+    elif sampler.evaluator.left_over:
+        yield "Some samples lie near a loss of stability, so the slower general solver took them."
     for name, state in matter.items():
         if state.status == "failed":
             yield f"{name} has no answer. {state.message}"

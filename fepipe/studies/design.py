@@ -68,7 +68,7 @@ def estimate_of(
     """One limit state's probability, and the case's warnings."""
     inputs = random_inputs(case)
     evaluator = random_evaluator(inputs)
-    return probability(evaluator, pool, settings, state_margin(state)), [
+    return probability(evaluator, pool, settings, state_margin(case, state)), [
         *evaluator.warnings,
         *inputs.warnings,
     ]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fepipe.arrays import Floats
+from fepipe.case.model import Case
 from fepipe.reliability import methods, outcome
 from fepipe.reliability.mixture import Mixture
 from fepipe.reliability.outcome import Estimate, Method
@@ -45,10 +46,11 @@ class Settings:
 
     def budget_for(self, evaluator: Evaluator) -> int:
         """The most evaluations of one limit state."""
-        if self.budget is not None or not evaluator.on_kernel:
+        if self.budget is not None or evaluator.left_over > 0.2:
             return self.budget or GENERAL_BUDGET
+        most = 10 * GENERAL_BUDGET if evaluator.left_over else FULL_BUDGET  # the tail is what gets left over
         work = evaluator.layout.x.size + 3 * evaluator.inputs.size
-        return int(np.clip(FULL_BUDGET * 400 // work, GENERAL_BUDGET, FULL_BUDGET))
+        return int(np.clip(FULL_BUDGET * 400 // work, GENERAL_BUDGET, most))
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,14 @@ def log_ratio(capacity: Floats, demand: Floats) -> Floats:
     return -np.log(np.maximum(demand / capacity, 1e-9))
 
 
-def state_margin(name: str) -> Margin:
-    """The margin of a limit state, or of the system of all, from the figures of `SUMMARY`."""
-    rows = slice(None) if name == SYSTEM else [list(LIMIT_STATES).index(name)]
+def system_rows(case: Case) -> list[int]:
+    """The limit states that the case counts as failure, by their place in `LIMIT_STATES`."""
+    return [row for row, name in enumerate(LIMIT_STATES) if name in case.reliability.limit_states]
+
+
+def state_margin(case: Case, name: str) -> Margin:
+    """The margin of a limit state, or of the case's system, from the figures of `SUMMARY`."""
+    rows = system_rows(case) if name == SYSTEM else [list(LIMIT_STATES).index(name)]
     return lambda figures: log_ratio(figures[CAPACITY][rows], figures[DEMAND][rows]).min(axis=0)
 
 

@@ -74,6 +74,8 @@ class Evaluator:
     warnings: tuple[str, ...]
     built: Springs | None = None
     prediction: Prediction | None = None
+    left_over: float = 1.0
+    """The share of the probes that the general solver had to take."""
 
     @property
     def engine(self) -> str:
@@ -179,7 +181,9 @@ def evaluator_of(inputs: Inputs, probes: Floats, finer: bool = False) -> Evaluat
     )
     built = line.springs if shared and isinstance(line.springs, Springs) else None
     evaluator = replace(evaluator, on_kernel=True, batch=_batch(line, inputs.size), built=built)
-    return replace(evaluator, prediction=_prediction(evaluator, probes))
+    evaluator = replace(evaluator, prediction=_prediction(evaluator, probes))
+    trusted = evaluator._on_kernel(probes[: max(evaluator.batch, 2)], profiles=False)[2].trusted
+    return replace(evaluator, left_over=float(np.mean(~trusted)))
 
 
 def _batch(line: Line, columns: int) -> int:

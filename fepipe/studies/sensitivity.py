@@ -66,7 +66,7 @@ def sensitivity(
 
     inputs, groups = sampler.inputs, groups_of(sampler.inputs)
     if samples is None:
-        samples = 256 if not sampler.evaluator.on_kernel else 2048 if inputs.fields else 32768
+        samples = 256 if sampler.evaluator.left_over > 0.1 else 2048 if inputs.fields else 32768
     if not 64 <= samples <= min(MAX_SAMPLES, 2**27 // inputs.size):
         raise InputError(f"--samples must be from 64 to {min(MAX_SAMPLES, 2**27 // inputs.size):,}.")
     count = 2 ** int(np.ceil(np.log2(samples / _DESIGNS)))

@@ -15,7 +15,7 @@ from fepipe.fe.line import Line, Response
 from fepipe.studies import worst as search
 from fepipe.studies.critical import Critical, critical_movements
 from fepipe.studies.design import estimate_of
-from fepipe.studies.estimation import Settings
+from fepipe.studies.estimation import Settings, system_rows
 from fepipe.studies.evaluator import CAPACITY, CAUSES, DEMAND, Measure
 from fepipe.studies.inputs import random_inputs
 from fepipe.studies.outputs import LIMIT_STATES, OUTPUTS, with_model_factor
@@ -110,22 +110,22 @@ def sweep(
         seen, figures, _ = trials.everything()
 
         def score(at: Floats, key: str = key) -> Floats:
-            return _score(trials.solve(at), key)
+            return _score(case, trials.solve(at), key)
 
-        search.refine(score, seen, _score(figures, key), free, 600 if trials.fast else 30)
+        search.refine(score, seen, _score(case, figures, key), free, 600 if trials.fast else 30)
 
     seen, figures, status = trials.everything()
     if status.all():
         raise AnalysisError(f"No point of the sweep has a solution: {CAUSES[status[0]].replace('_', ' ')}.")
-    best, busiest = (_first_peak(_score(figures, key)) for key in (by, "utilisation"))
+    best, busiest = (_first_peak(_score(case, figures, key)) for key in (by, "utilisation"))
     rows = [_row(trials, seen[i], figures[:, i], status[i]) for i in (*range(len(shown)), best, busiest)]
     for i, (row, point) in enumerate(zip(rows[:-1] if beta else (), [*shown, seen[best]], strict=False)):
         assert beta is not None
         row |= reliability_row(trials.case_at(point) if row["status"] == CAUSES[0] else None, pool, beta)
         progress(i + 1, len(shown) + 1)
 
-    result, scores = solve(trials.case_at(seen[best])), _score(figures, by)
-    flat = np.nanmin(scores) >= np.nanmax(scores) * (1 - 1e-6)
+    result, scores = solve(trials.case_at(seen[best])), _score(case, figures, by)
+    flat = np.nanmin(scores) >= np.nanmax(scores) * (1 - 1e-6) - 1e-7
     on_edge = [
         v.path for v, t in zip(varied, seen[best], strict=True) if v.is_range and not flat and not 0 < t < 1
     ]
@@ -163,9 +163,9 @@ def _shape(varied: Sequence[Varied], points: int | None, by: str, beta: bool) ->
     return shape
 
 
-def _score(figures: Floats, key: str) -> Floats:
+def _score(case: Case, figures: Floats, key: str) -> Floats:
     if key == "utilisation":
-        return (figures[DEMAND] / figures[CAPACITY]).max(axis=0)
+        return (figures[DEMAND] / figures[CAPACITY])[system_rows(case)].max(axis=0)
     return figures[list(OUTPUTS).index(key)]
 
 
@@ -176,13 +176,14 @@ def _first_peak(scores: Floats) -> int:
 
 def _row(trials: Trials, point: Floats, figures: Floats, status: int) -> Row:
     values = {v.path: v.shown(value) for v, value in zip(trials.varied, trials.values(point), strict=True)}
-    usage = figures[DEMAND] / figures[CAPACITY]
+    rows = system_rows(trials.case)
+    usage = (figures[DEMAND] / figures[CAPACITY])[rows]
     return {
         "inputs": values,
         "status": CAUSES[status],
         **dict(zip(OUTPUTS, figures.tolist(), strict=False)),
         "utilisation": float(usage.max()),
-        "governing": None if status else list(LIMIT_STATES)[usage.argmax()],
+        "governing": None if status else list(LIMIT_STATES)[rows[usage.argmax()]],
     }
 
 

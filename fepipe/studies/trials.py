@@ -42,7 +42,7 @@ class Trials:
     @property
     def fast(self) -> bool:
         """Whether thousands of points cost next to nothing."""
-        return self.evaluator is not None and self.evaluator.on_kernel
+        return self.evaluator is not None and self.evaluator.left_over < 0.1
 
     def values(self, point: Floats) -> list[Any]:
         """Each input's value."""
