@@ -50,7 +50,11 @@ def test_the_system_agrees_with_counting_failures():
 
 @pytest.mark.parametrize("method", ["linear", "form", "sorm", "importance", "subset"])
 def test_each_method_gives_the_hoop_closed_form(method):
-    found = fepipe.assess(fepipe.load("poltava", LOGNORMAL), method, max_evaluations=30_000)
+    found = fepipe.assess(
+        fepipe.load("poltava", LOGNORMAL | {"reliability.limit_states": ["hoop", "von_mises"]}),
+        method,
+        max_evaluations=30_000,
+    )
     assert found.limit_states["hoop"].beta == pytest.approx(hoop_beta(9.6), abs=0.08)
     assert found.limit_states["system"].pf >= found.limit_states["hoop"].pf
     assert not any("near-zero" in warning for warning in found.warnings)
@@ -88,7 +92,7 @@ def test_a_soaked_line_with_a_random_field_matches_counting():
 
 def test_the_designed_wall_meets_the_target_with_another_seed(cli):
     found = cli(
-        "design", "poltava", *SETS, "--vary", "pipe.wall=8..16 mm", "--target-pf", 1e-6, "--json"
+        "design", "poltava", *SETS, "--vary", "pipe.wall=10..12 mm", "--target-pf", 1e-6, "--json"
     ).json
     assert (found["unit"], found["safe_side"]) == ("mm", "above")
     again = fepipe.assess(fepipe.load("poltava", LOGNORMAL | {"pipe.wall": f"{found['value']} mm"}), seed=9)

@@ -220,6 +220,18 @@ FURTHER = [
         _tail(4.5) + _tail(5.5),
     ),
     Known(
+        "decoy-20",
+        "the slope leads away from the governing mode",
+        lambda x: np.minimum(
+            np.where(
+                x[:10].sum(axis=0) <= 4 * 10**0.5, 0.85 - 0.01 * x[0], 4.3 - x[:10].sum(axis=0) / 10**0.5
+            ),
+            np.where(x[10] <= 2, 2.3 - x[10], 0.56 - 0.1 * x[10]),
+        ),
+        _normals(20),
+        _tail(4.3) + _tail(5.6),
+    ),
+    Known(
         "gumbel-weibull",
         "skewed inputs",
         lambda x: x[0] - x[1],

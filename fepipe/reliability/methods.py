@@ -102,14 +102,20 @@ def _auto(problem: Problem, free: bool) -> tuple[Estimate, Mixture | None]:
     centres = np.concatenate([search.points, search.stranded])
     trial = importance.adapt(problem, importance.propose(problem, scouted, descent.failures, centres))
 
-    # The two estimates check each other. Either can only miss a mode, so the far larger one is believed.
-    missed = len(descent.failures) > 0 and trial.pf < descent.probability * np.exp(-4 * descent.cov - 0.5)
-    wasteful = (
-        trial.variance > problem.left * (3 * problem.target_cov) ** 2 and trial.pf < 3 * descent.probability
-    )
-    if free and len(descent.failures) and (missed or wasteful):
+    wasteful = trial.variance > problem.left * (3 * problem.target_cov) ** 2
+    if free and len(descent.failures) and wasteful and trial.pf < 3 * descent.probability:
         return replace(subset.subset(problem), design_points=search.described(problem)), None
     result = importance.sample(problem, trial.proposal)
+
+    # The two estimates check each other. Either can only miss a mode, so one that is surely larger wins.
+    if (
+        free
+        and len(descent.failures)
+        and not result.pf > descent.probability * np.exp(-4 * descent.cov - 0.5)
+    ):
+        second = subset.subset(problem)
+        if second.interval[0] > result.interval[1] or result.status == "failed":
+            return replace(second, design_points=search.described(problem)), None
     if result.status == "failed" and not len(descent.failures):
         return outcome.bounded("subset", float(descent.probability)), None
     return replace(result, design_points=search.described(problem)), trial.proposal
