@@ -13,6 +13,11 @@ from fepipe.report.units import Units
 from fepipe.studies.outputs import OUTPUTS
 from fepipe.studies.result import PROFILE, Result
 
+_UNCONFIRMED = (
+    "fepipe's clause numbers, default factors and strain limits are not confirmed against the standards' "
+    "texts. Check them against your edition."
+)
+
 
 def title_of(result: Result) -> str:
     """The case's title, or its file's name."""
@@ -48,6 +53,8 @@ def solve_verdict(result: Result, units: Units) -> Verdict:
         return Verdict(
             None, f"UNDECIDED: the checks pass, but the steel yields in this elastic run. {governs}"
         )
+    if set(result.case.checks.codes) <= {"strain", "settlement"}:
+        governs += " No stress is checked: name a code in checks.codes."
     return Verdict(True, f"All {len(result.checks)} checks PASS: {governs}")
 
 
@@ -131,7 +138,10 @@ def _checks(result: Result) -> list[Section]:
     formulas = Table(
         "formulas", [Column("Check"), Column("Formula")], [(c.name, c.formula) for c in result.checks]
     )
-    return [Section("Code checks", blocks), Section("Each check with its numbers", [formulas], brief=False)]
+    return [
+        Section("Code checks", blocks),
+        Section("Each check with its numbers", [formulas, _UNCONFIRMED], brief=False),
+    ]
 
 
 def _mesh(result: Result, units: Units) -> list[Block]:
