@@ -17,7 +17,7 @@ from fepipe import examples
 from fepipe.cli.app import COMMANDS
 
 ROOT = Path(__file__).parent.parent
-NAMES = [name for _, names in COMMANDS.values() for name in names]
+NAMES = [name for names in COMMANDS.values() for name in names]
 
 
 @pytest.mark.parametrize("name", NAMES)

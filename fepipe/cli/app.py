@@ -10,13 +10,13 @@ from fepipe.errors import AnalysisError, InputError, InstabilityError
 from fepipe.version import __version__
 
 COMMANDS = {
-    "cases": ("A case", ("run", "example", "solve", "simulate", "schema")),
-    "probability": ("Reliability", ("reliability", "sensitivity", "design", "beta", "combined", "spectral")),
-    "variation": ("Soaking studies", ("sweep", "compare")),
-    "records": ("Field records", ("fit", "intervals", "correlation")),
-    "integrity": ("Wall and corrosion", ("wall", "corrosion", "defects")),
+    "cases": ("run", "example", "solve", "simulate", "schema"),
+    "probability": ("reliability", "sensitivity", "design", "beta", "combined", "spectral"),
+    "variation": ("sweep", "compare"),
+    "records": ("fit", "intervals", "correlation"),
+    "integrity": ("wall", "corrosion", "defects"),
 }
-"""Each module of this package, its heading in the help, and its functions that are commands."""
+"""Each module of this package, and its functions that are commands."""
 
 
 def _version(asked: bool) -> None:
@@ -40,10 +40,11 @@ def application() -> typer.Typer:
     """The command line."""
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_options)
-    for module, (heading, names) in COMMANDS.items():
+    for module, names in COMMANDS.items():
         commands = importlib.import_module(f"fepipe.cli.{module}")
         for name in names:
-            app.command(name, rich_help_panel=heading)(getattr(commands, name))
+            command = getattr(commands, name)
+            app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(command)
     return app
 
 

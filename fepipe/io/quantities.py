@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from fepipe.errors import InputError
@@ -181,4 +182,6 @@ def _a(name: str) -> str:
 def _registry() -> Any:
     import pint
 
-    return pint.UnitRegistry()
+    registry: Any = pint.UnitRegistry(None)  # loaded afterwards, it resolves only the units that are used
+    registry.load_definitions(Path(pint.__file__).with_name("default_en.txt"))
+    return registry

@@ -54,7 +54,7 @@ def solve_verdict(result: Result, units: Units) -> Verdict:
             None, f"UNDECIDED: the checks pass, but the steel yields in this elastic run. {governs}"
         )
     if set(result.case.checks.codes) <= {"strain", "settlement"}:
-        governs += " No stress is checked: name a code in checks.codes."
+        governs += " None of them limits a stress: name a code in checks.codes."
     return Verdict(True, f"All {len(result.checks)} checks PASS: {governs}")
 
 
