@@ -51,6 +51,12 @@ CASES = {
     "limited geometry": GEOMETRY | {"springs.contact": "limited", "layers.3.soaked_modulus.mean": "1.5 MPa"},
     "heated": {"operation.temperature": {"dist": "normal", "mean": "120 degC", "std": "15 K"}},
     "field": {"layers.2.soaked_modulus": law("4.5 MPa", field=FIELD)},
+    "field of stiffness": {
+        "layers": None,
+        "soaking": None,
+        "springs": {"model": "winkler", "contact": "bonded", "coefficient": law("1300 kN/m^3", field=FIELD)},
+        "loads": [{"kind": "line", "intensity": law("35 kN/m", dist="normal", field=FIELD)}],
+    },
     "segment of sand": GEOMETRY | {"segments": [{"start": "22 m", "springs": SAND}]},
     "trough and loads": {
         "layers": None,
