@@ -10,6 +10,8 @@ import numpy as np
 
 import fepipe
 from fepipe.arrays import Floats
+from fepipe.studies.convergence import converge
+from fepipe.studies.loading import load_case
 from verification import opensees_model
 from verification.builders import CASES
 from verification.opensees_model import Problem, Resolution
@@ -101,13 +103,17 @@ def run() -> str:
 
     one = [_seconds(partial(opensees_model.solve, PROBLEM, r)) for r in (plain, tuned)]
     many = [_seconds(partial(their_batch, r), 3) / CHECKED for r in (plain, tuned)]
+    loading, _ = converge(case)
+
+    def on_scipy() -> None:
+        assert load_case(case, loading.layout, watch=False).summary == result.summary
+
+    path, whole = _seconds(on_scipy), _seconds(lambda: fepipe.solve(case))
+    finer = _seconds(lambda: converge(case, watch=False)) - path
     rows = (
         ("One solve, compiled, on the chosen mesh (`fepipe.Model`)", _seconds(lambda: model([1.2])), one),
-        (
-            "`fepipe.solve`, with mesh check, code checks and milestones",
-            _seconds(lambda: fepipe.solve(case)),
-            one,
-        ),
+        ("One solve, on SciPy, on the same mesh", path, one),
+        ("`fepipe.solve`, with mesh check, code checks and milestones", whole, one),
         (f"`fepipe.simulate`, per sample of {SAMPLES:,}", _seconds(batch, 3) / SAMPLES, many),
     )
     table = "\n".join(
@@ -133,6 +139,8 @@ The batch draws the settlement with 5 % scatter, and {CHECKED} samples are check
 |---|--:|--:|--:|--:|--:|
 {table}
 
-`fepipe.solve` runs on SciPy, so that it never waits for the compiler. It follows the load path twice, the
-second time on a finer mesh, and then finds the movement at each limit. OpenSeesPy's time has none of that.
+`fepipe.solve` runs on SciPy, so that it never waits for the compiler. Of its time,
+{path / whole:.0%} is the one solve, {finer / whole:.0%} the check on a finer mesh, and
+{1 - (path + finer) / whole:.0%} the code checks at each step and the search for the movement at each limit.
+OpenSeesPy's time has only the first.
 """
