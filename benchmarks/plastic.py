@@ -1,6 +1,5 @@
 """`block_plastic.toml` beside OpenSeesPy at the cheapest settings that are as accurate."""
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -9,6 +8,7 @@ from itertools import product
 import numpy as np
 
 import fepipe
+from benchmarks.timing import fastest, table
 from fepipe.arrays import Floats
 from fepipe.studies.convergence import converge
 from fepipe.studies.loading import load_case
@@ -26,15 +26,6 @@ SETTLEMENTS = (1.2, 1.1, 1.3)
 """Accuracy is judged on all three. At one alone, the errors of a coarse mesh and of few steps can cancel."""
 _KEYS = ("max_settlement_mm", "max_tensile_strain", "max_compressive_strain")
 _RANDOM = {"ground.0.settlement": {"dist": "normal", "mean": "1200 mm", "cov": 0.05}}
-
-
-def _seconds(work: Callable[[], object], repeats: int = 7) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def _theirs(resolution: Resolution, settlement: float) -> Floats:
@@ -67,7 +58,7 @@ def _cheapest(accuracy: float, algorithm: str, penalty: bool) -> Resolution | No
                 found.append(trial)
             if error <= accuracy or steps >= 10:  # more steps change nothing that matters
                 break
-    return min(found, key=lambda r: _seconds(partial(opensees_model.solve, PROBLEM, r), 3), default=None)
+    return min(found, key=lambda r: fastest(partial(opensees_model.solve, PROBLEM, r), 3), default=None)
 
 
 def _described(r: Resolution) -> str:
@@ -87,7 +78,7 @@ def run() -> str:
     others = (_cheapest(accuracy, "NewtonLineSearch", penalty) for penalty in (False, True))
     assert plain is not None
     tuned = min(
-        filter(None, (plain, *others)), key=lambda r: _seconds(partial(opensees_model.solve, PROBLEM, r))
+        filter(None, (plain, *others)), key=lambda r: fastest(partial(opensees_model.solve, PROBLEM, r))
     )
 
     settlements = np.random.default_rng(1).normal(1.2, 0.06, CHECKED).tolist()
@@ -101,27 +92,25 @@ def run() -> str:
         for settlement in settlements:
             _theirs(replace(resolution, halvings=8), settlement)
 
-    one = [_seconds(partial(opensees_model.solve, PROBLEM, r)) for r in (plain, tuned)]
-    many = [_seconds(partial(their_batch, r), 3) / CHECKED for r in (plain, tuned)]
+    one = [fastest(partial(opensees_model.solve, PROBLEM, r)) for r in (plain, tuned)]
+    many = [fastest(partial(their_batch, r), 3) / CHECKED for r in (plain, tuned)]
     loading, _ = converge(case)
 
     def on_scipy() -> None:
         assert load_case(case, loading.layout, watch=False).summary == result.summary
 
-    path, whole = _seconds(on_scipy), _seconds(lambda: fepipe.solve(case))
-    finer = _seconds(lambda: converge(case, watch=False)) - path
+    path, whole = fastest(on_scipy), fastest(lambda: fepipe.solve(case))
+    finer = fastest(lambda: converge(case, watch=False)) - path
     rows = (
-        ("One solve, compiled, on the chosen mesh (`fepipe.Model`)", _seconds(lambda: model([1.2])), one),
+        ("One solve, compiled, on the chosen mesh (`fepipe.Model`)", fastest(lambda: model([1.2])), one),
         ("One solve, on SciPy, on the same mesh", path, one),
         ("`fepipe.solve`, with mesh check, code checks and milestones", whole, one),
-        (f"`fepipe.simulate`, per sample of {SAMPLES:,}", _seconds(batch, 3) / SAMPLES, many),
+        (f"`fepipe.simulate`, per sample of {SAMPLES:,}", fastest(batch, 3) / SAMPLES, many),
     )
-    table = "\n".join(
-        f"| {name} | {1e3 * ours:.1f} | "
-        + " | ".join(f"{1e3 * t:.0f} | {t / ours:.1f}" for t in theirs)
-        + " |"
+    cells = [
+        [name, f"{1e3 * ours:.1f}", *(cell for t in theirs for cell in (f"{1e3 * t:.0f}", f"{t / ours:.1f}"))]
         for name, ours, theirs in rows
-    )
+    ]
     return f"""## Plasticity and large displacement
 
 `verification/cases/block_plastic.toml`, in processor time on one core, the best of several runs. fepipe uses
@@ -135,9 +124,7 @@ tried that is as accurate:
 
 The batch draws the settlement with 5 % scatter, and {CHECKED} samples are checked against OpenSeesPy.
 
-| | fepipe, ms | Plain, ms | Ratio | Tuned, ms | Ratio |
-|---|--:|--:|--:|--:|--:|
-{table}
+{table(("", "fepipe, ms", "Plain, ms", "Ratio", "Tuned, ms", "Ratio"), cells)}
 
 `fepipe.solve` runs on SciPy, so that it never waits for the compiler. Of its time,
 {path / whole:.0%} is the one solve, {finer / whole:.0%} the check on a finer mesh, and

@@ -9,7 +9,7 @@ import numpy as np
 
 import fepipe
 from benchmarks import opensees_springs as peer
-from benchmarks.timing import seconds, table
+from benchmarks.timing import fastest, seconds, table
 from fepipe.fe.kernel import iteration
 from fepipe.studies.plan import drawn
 
@@ -55,10 +55,10 @@ def _arithmetic() -> str:
     x = plan.rows(0)
     iterations = plan.evaluator._on_kernel(x, False)[2].iterations.mean()
     iteration.solve = solve
-    each = min(seconds(lambda: solve(*calls[0])) for _ in range(15)) / len(x)
+    each = fastest(lambda: solve(*calls[0]), 15) / len(x)
     rate = plan.evaluator.layout.x.size * (_PER_ITERATION * iterations + _PER_SAMPLE) / each
     matrix = np.ones((2000, 2000))
-    peak = 2 * 2000**3 / min(seconds(lambda: matrix @ matrix) for _ in range(3))
+    peak = 2 * 2000**3 / fastest(lambda: matrix @ matrix, 3)
 
     fresh = numba.njit(solve.py_func, error_model="numpy")
     fresh(*calls[0])

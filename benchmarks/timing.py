@@ -15,6 +15,11 @@ def seconds(job: Callable[[], Any], clock: Callable[[], float] = time.process_ti
     return clock() - start
 
 
+def fastest(job: Callable[[], Any], repeats: int = 7) -> float:
+    """The least processor time of several calls."""
+    return min(seconds(job) for _ in range(repeats))
+
+
 def child(*arguments: str) -> tuple[float, float]:
     """The wall time and the peak memory, in MB, of a Python process."""
     start = time.perf_counter()
